@@ -4,7 +4,7 @@ import (
 	"context"
 	"math/big"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/series"
 )
 
@@ -69,17 +69,17 @@ func (s *total) term(ctx context.Context, d int) (term, error) {
 			continue
 		}
 		row, column := s.row(0, pair.Row), s.column(0, pair.Column, source)
-		t.value += coef * kernel.Dot(row, column)
-		size := kernel.Span(column) / 2 // for a row that sums to zero
+		t.value += coef * vec.Dot(row, column)
+		size := vec.Span(column) / 2 // for a row that sums to zero
 		if pair.Row.K+pair.Row.M == 0 {
-			size = kernel.MaxAbs(column)
+			size = vec.MaxAbs(column)
 		}
-		t.norm += max(coef, -coef) * kernel.AbsSum(row) * size
+		t.norm += max(coef, -coef) * vec.AbsSum(row) * size
 		if len(s.x.tracks) > 1 {
 			if slope := s.row(1, pair.Row); slope != nil {
-				t.slope += coef * kernel.Dot(slope, column)
+				t.slope += coef * vec.Dot(slope, column)
 			}
-			t.slope += coef * kernel.Dot(row, s.column(1, pair.Column, source))
+			t.slope += coef * vec.Dot(row, s.column(1, pair.Column, source))
 		}
 	}
 	t.size = t.norm

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/chain"
 	"github.com/slowchain/slowchain/operators/sparse"
 )
@@ -32,7 +32,7 @@ func newEdges(p *sparse.Pattern, rates *chain.Curve) *edges {
 		counts[t.Driver]++
 	}
 	e := &edges{byDriver: make([][]edge, len(counts)), heaviest: make([]float64, len(counts)), rows: make([]int32, len(counts))}
-	all := kernel.Make[edge](len(rates.Terms))
+	all := vec.Make[edge](len(rates.Terms))
 	for b, count := range counts {
 		e.byDriver[b], all = all[:0:count], all[count:]
 	}
@@ -47,7 +47,7 @@ func newEdges(p *sparse.Pattern, rates *chain.Curve) *edges {
 		}
 		e.byDriver[t.Driver] = append(e.byDriver[t.Driver], edge{int32(row), p.Col[t.Index], t.Index, t.Weight})
 	}
-	sums, places := kernel.Make[float64](p.Len()), map[int32]int32{}
+	sums, places := vec.Make[float64](p.Len()), map[int32]int32{}
 	for b, list := range e.byDriver {
 		for _, g := range list {
 			sums[g.from] += math.Abs(g.weight)

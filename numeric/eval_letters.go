@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators"
 	"github.com/slowchain/slowchain/operators/chain"
 )
@@ -166,13 +166,13 @@ func (r *reader) column(l operators.Letter) (endpiece, error) {
 		r.mask(out.x.hi)
 	case operators.Terminal:
 		err = r.onTarget(out.x.hi, order)
-		kernel.Scale(out.x.hi, factorial(order), out.x.hi)
+		vec.Scale(out.x.hi, factorial(order), out.x.hi)
 	default:
 		if err = r.running.coefficient(out.x.hi, order); err == nil && l.Symbol == operators.Source {
 			out.level, err = r.addArrivals(out.x.hi, order)
 		}
 		r.mask(out.x.hi)
-		kernel.Scale(out.x.hi, factorial(order), out.x.hi)
+		vec.Scale(out.x.hi, factorial(order), out.x.hi)
 	}
 	return out, err
 }
@@ -205,7 +205,7 @@ func (r *reader) addArrivals(dst []float64, order int) (atOnce float64, err erro
 	if order > 0 {
 		return 0, nil
 	}
-	return kernel.Dot(r.q.initial, g), nil
+	return vec.Dot(r.q.initial, g), nil
 }
 
 // matrix applies a matrix letter.
@@ -213,7 +213,7 @@ func (r *reader) matrix(l operators.Letter, in endpiece) (endpiece, error) {
 	out := r.zero()
 	switch l.Symbol {
 	case operators.Limit:
-		out.level = in.level + kernel.Dot(r.ergodic.Pi(), in.x.hi)
+		out.level = in.level + vec.Dot(r.ergodic.Pi(), in.x.hi)
 	case operators.G, operators.H, operators.Z, operators.D:
 		copy(out.x.hi, in.x.hi)
 		out.level = in.level
@@ -257,7 +257,7 @@ func (r *reader) addDiagonal(out *endpiece, in endpiece) {
 // invert applies G, H, Z or D.
 func (r *reader) invert(c *endpiece) {
 	if r.isErgodic {
-		c.level += kernel.Dot(r.ergodic.Pi(), c.x.hi)
+		c.level += vec.Dot(r.ergodic.Pi(), c.x.hi)
 		r.solve(c.x.hi)
 		return
 	}
@@ -266,10 +266,10 @@ func (r *reader) invert(c *endpiece) {
 	if r.q.target != nil {
 		return
 	}
-	mean := kernel.Dot(r.q.initial, c.x.hi)
+	mean := vec.Dot(r.q.initial, c.x.hi)
 	c.level = c.level/r.slack[0] + mean
 	floats.AddConst(-mean, c.x.hi)
-	kernel.Axpy(1, c.x.lo, c.x.hi)
+	vec.Axpy(1, c.x.lo, c.x.hi)
 	r.pool.put(c.x.lo)
 	c.x.lo = nil
 }
@@ -280,8 +280,8 @@ func (r *reader) row(l operators.Letter, c endpiece, letters int) rounded {
 	if l.Symbol == operators.Stationary {
 		law = r.ergodic.Pi()
 	}
-	value := c.level + kernel.Dot(law, c.x.hi)
-	return rounded{value, float64(letters) * r.noise() * (math.Abs(c.level) + kernel.AbsDot(c.x.hi, law))}
+	value := c.level + vec.Dot(law, c.x.hi)
+	return rounded{value, float64(letters) * r.noise() * (math.Abs(c.level) + vec.AbsDot(c.x.hi, law))}
 }
 
 func factorial(n int) float64 { return math.Gamma(float64(n + 1)) }

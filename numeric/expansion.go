@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/chain"
 	"github.com/slowchain/slowchain/series"
 )
@@ -198,7 +198,7 @@ func (x *expansion) addSource(dst []float64, t *track, m int) {
 		}
 		r.curve.Coefficient(values, r.coefs, r.degree, m)
 		x.q.keepCollected(values, part)
-		kernel.Axpy(1, values, dst)
+		vec.Axpy(1, values, dst)
 	}
 	x.pool.put(values)
 }

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/slowchain/slowchain/numeric/internal/factor"
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // A frozen chain is the chain held still at one θ and factored. Its inverse is
@@ -107,7 +107,7 @@ func (f *frozen) factorResolvent(ctx context.Context) error {
 	if q.discrete() {
 		leak = -math.Expm1(-q.alpha)
 	}
-	kernel.Scale(f.live, f.beta, f.off)
+	vec.Scale(f.live, f.beta, f.off)
 	for i := range f.slack {
 		f.slack[i] = leak
 		if q.stopped != nil && q.stopped[i] {
@@ -169,13 +169,13 @@ func (f *frozen) solve(x []float64) {
 		f.lu.Solve(x)
 		return
 	}
-	floats.AddConst(-kernel.Dot(f.ergodic.Pi(), x), x)
+	floats.AddConst(-vec.Dot(f.ergodic.Pi(), x), x)
 	f.ergodic.Solve(x)
 }
 
 // solveRow applies Z or D to a row that sums to zero but for rounding.
 func (f *frozen) solveRow(x []float64) {
-	kernel.Axpy(-kernel.Sum(x), f.ergodic.Pi(), x)
+	vec.Axpy(-vec.Sum(x), f.ergodic.Pi(), x)
 	f.ergodic.SolveRow(x)
 }
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // An ending is what a discounted reward loses by stopping at the horizon n:
@@ -71,14 +71,14 @@ func (s *cutValues) term(ctx context.Context, d int) (term, error) {
 	law, weight := s.end.law, s.end.discount
 	for k := 0; k <= d; k++ {
 		p, v := law.vectors[0][k], s.rest.x.cell(d-k, 0)
-		t.value -= weight * kernel.Dot(p, v)
+		t.value -= weight * vec.Dot(p, v)
 		if k == 0 {
-			t.norm += weight * kernel.MaxAbs(v)
+			t.norm += weight * vec.MaxAbs(v)
 		} else {
-			t.norm += weight * law.norms[k] * kernel.Span(v) / 2
+			t.norm += weight * law.norms[k] * vec.Span(v) / 2
 		}
 		if len(law.vectors) > 1 {
-			t.slope -= weight * (kernel.Dot(law.vectors[1][k], v) + kernel.Dot(p, s.rest.x.tracks[1].cell(d-k, 0)))
+			t.slope -= weight * (vec.Dot(law.vectors[1][k], v) + vec.Dot(p, s.rest.x.tracks[1].cell(d-k, 0)))
 		}
 	}
 	t.size = t.norm
@@ -97,7 +97,7 @@ func (s *cutValues) unseen(ctx context.Context, order int) (doubt, error) {
 	law, err := s.end.window.unseen(ctx, order)
 	var spread float64
 	for k := range order + 1 {
-		spread += kernel.Span(s.rest.x.cell(k, 0)) / 2
+		spread += vec.Span(s.rest.x.cell(k, 0)) / 2
 	}
 	return head.plus(s.end.discount, rest).plus(s.end.discount*spread, law), err
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // A law is the series for the law at one time, read off an expansion that may
@@ -39,7 +39,7 @@ func (l *law) extend(ctx context.Context, order int) error {
 			}
 			l.vectors[i] = append(l.vectors[i], v)
 		}
-		l.norms = append(l.norms, kernel.AbsSum(l.vectors[0][d]))
+		l.norms = append(l.norms, vec.AbsSum(l.vectors[0][d]))
 	}
 	return nil
 }
@@ -68,7 +68,7 @@ func (l *law) column(reward int, clock float64) (column, error) {
 	if err := q.chain.Rewards[reward].Running.At(c.values, q.theta(clock)); err != nil {
 		return c, err
 	}
-	c.mean, c.scale = kernel.Dot(l.x.ergodic.Pi(), c.values), kernel.Span(c.values)/2
+	c.mean, c.scale = vec.Dot(l.x.ergodic.Pi(), c.values), vec.Span(c.values)/2
 	for i, v := range c.values {
 		c.distance[i] = math.Abs(v - c.mean)
 	}
@@ -87,15 +87,15 @@ func (l *law) pair(ctx context.Context, d int, c column) (term, error) {
 		return term{}, err
 	}
 	p := l.vectors[0][d]
-	t := term{value: kernel.Dot(p, c.values), norm: l.norms[d]}
+	t := term{value: vec.Dot(p, c.values), norm: l.norms[d]}
 	if c.slopes != nil {
-		t.slope = kernel.Dot(l.vectors[1][d], c.values) + kernel.Dot(p, c.slopes)
+		t.slope = vec.Dot(l.vectors[1][d], c.values) + vec.Dot(p, c.slopes)
 	}
 	if len(l.x.class) < len(p) { // mass may yet arrive where there is none
 		t.size = t.norm * c.scale
 		return t, nil
 	}
-	t.size = kernel.AbsDot(p, c.distance)
+	t.size = vec.AbsDot(p, c.distance)
 	return t, nil
 }
 
@@ -105,7 +105,7 @@ func (l *law) regroup(order int, c column) []float64 {
 	terms := make([]float64, order+1)
 	for k := range terms {
 		for m := order - k; m >= 0; m-- {
-			terms[k] = terms[k]*l.offset + kernel.Dot(l.x.cell(k, m), c.values)
+			terms[k] = terms[k]*l.offset + vec.Dot(l.x.cell(k, m), c.values)
 		}
 	}
 	return terms

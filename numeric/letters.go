@@ -1,6 +1,6 @@
 package numeric
 
-import "github.com/slowchain/slowchain/numeric/internal/kernel"
+import "github.com/slowchain/slowchain/numeric/internal/vec"
 
 // letters apply the Taylor coefficients A_j of βP or Q to vectors. None of them
 // is ever stored: for j ≥ 1, Σ_j A_j x_j = β Σ_b M_b (Σ_j f_bj x_j), which is one
@@ -65,9 +65,9 @@ func (l *letters) addFrozen(dst []float64, o operand, row bool) {
 			p.MulVec(product, l.off, x)
 		}
 		if l.identity {
-			kernel.Axpy(1, x, product)
+			vec.Axpy(1, x, product)
 		}
-		kernel.Axpy(l.f.beta*o.coef, product, dst)
+		vec.Axpy(l.f.beta*o.coef, product, dst)
 	}
 	l.f.pool.put(product)
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/chain"
 )
 
@@ -172,7 +172,7 @@ func (l *lookout) watchValues(x *expansion) []watch {
 				pace = max(l.fastestArrival(), 1/lift)
 				lift = 1 / pace
 			}
-			kernel.Scale(weights, pace*l.lever(i), weights)
+			vec.Scale(weights, pace*l.lever(i), weights)
 			watches = append(watches, watch{taylor: r, near: weights, far: weights, lift: lift})
 		}
 	}

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // A memory says how a frozen chain forgets, from its worst state: not at all
@@ -28,9 +28,9 @@ func (m memory) length() float64 { return m.lag + m.tau }
 // mode too, scaled to size 1. The j-th iterate is the j-th moment of the decay
 // over j!, so for a decay C e^(-s/τ) its size tends to C τ^j.
 func (f *frozen) recall() (memory, []float64) {
-	size := kernel.MaxAbs
+	size := vec.MaxAbs
 	if f.isErgodic {
-		size = kernel.Span
+		size = vec.Span
 	}
 	mode := f.probe()
 	plan, _ := f.q.plan() // it has been factored
@@ -44,7 +44,7 @@ func (f *frozen) recall() (memory, []float64) {
 		if !(growth > 0 && finite(growth)) { // one state, or none off the target
 			return memory{tau: 1}, mode
 		}
-		kernel.Scale(mode, 1/growth, mode)
+		vec.Scale(mode, 1/growth, mode)
 		logSize += math.Log(growth)
 		tau, last = max(growth, math.Sqrt(growth)*math.Sqrt(last)), growth
 	}
@@ -82,13 +82,13 @@ func (f *frozen) probe() []float64 {
 		if r.Running.At(shape, f.theta) != nil {
 			continue
 		}
-		if s := kernel.Span(shape); s > 0 {
-			kernel.Axpy(1/(s*math.Sqrt(float64(i+2))), shape, x)
+		if s := vec.Span(shape); s > 0 {
+			vec.Axpy(1/(s*math.Sqrt(float64(i+2))), shape, x)
 		}
 	}
 	f.pool.put(shape)
-	if s := kernel.Span(x); s > 0 {
-		kernel.Scale(x, 1/s, x)
+	if s := vec.Span(x); s > 0 {
+		vec.Scale(x, 1/s, x)
 	}
 	return x
 }
@@ -98,7 +98,7 @@ func (f *frozen) probe() []float64 {
 // and this 1/|Re λ|, which is far longer if the chain goes round a cycle.
 func (f *frozen) energy(mode []float64) (spread, tau float64) {
 	p, pi := f.q.chain.Pattern, f.ergodic.Pi()
-	mean := kernel.Dot(pi, mode)
+	mean := vec.Dot(pi, mode)
 	var variance, loss float64
 	for i, mass := range pi {
 		if mass < ulp*ulp {
@@ -144,13 +144,13 @@ func (f *frozen) cycling(tau, stepCost float64) float64 {
 	var logDecay float64
 	for left := int(steps); left > 0; left-- {
 		f.q.chain.Pattern.MulVec(change, f.off, x)
-		kernel.Axpy(1, change, x)
-		lo, hi := kernel.Extremes(x)
+		vec.Axpy(1, change, x)
+		lo, hi := vec.Extremes(x)
 		if hi-lo < 64*ulp {
 			return 0
 		}
 		floats.AddConst(-lo, x)
-		kernel.Scale(x, 1/(hi-lo), x)
+		vec.Scale(x, 1/(hi-lo), x)
 		if left <= last {
 			logDecay -= math.Log(hi - lo)
 		}

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // A probe is the frozen value at a time within the memory of a value.
@@ -45,7 +45,7 @@ func (s *values) departure(ctx context.Context, order int) (doubt, error) {
 			x.mix.add(power, vector{hi: x.cell(0, m)})
 		}
 		x.mix.sum(vector{hi: gap})
-		size := max(kernel.MaxAbs(gap)-64*ulp*kernel.MaxAbs(p.values), 0)
+		size := max(vec.MaxAbs(gap)-64*ulp*vec.MaxAbs(p.values), 0)
 		d = d.plus(probeMargin*p.weight, doubt{size: size, cause: newRegime, clock: s.window.clock(p.elapsed)})
 	}
 	return d, nil
@@ -94,7 +94,7 @@ func (s *values) frozenValues(ctx context.Context, theta float64) ([]float64, er
 			return nil, err
 		}
 		s.q.keepCollected(part, i)
-		kernel.Axpy(1, part, values)
+		vec.Axpy(1, part, values)
 	}
 	f.solve(values)
 	return values, nil

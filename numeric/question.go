@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/slowchain/slowchain/numeric/internal/factor"
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/chain"
 )
 
@@ -198,7 +198,7 @@ func (q *question) setAbsTol() error {
 			if err := curve.At(values, q.theta(q.focus())); err != nil {
 				return err
 			}
-			largest = max(largest, kernel.MaxAbs(values))
+			largest = max(largest, vec.MaxAbs(values))
 			weight = max(weight, floats.Max(append(heaviest(curve), 0)))
 		}
 		// A reward that is switched off just then still has a scale.

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // A perturbation says how far each step is from the frozen chain, as a power
@@ -155,7 +155,7 @@ func (w *walker) collect(step int) (open int) {
 			size := floats.Norm(source, math.Inf(1))
 			w.largest[j] = max(w.largest[j], size)
 			for d := j; d < len(w.law) && size != 0; d++ {
-				w.terms[i][d] += kernel.Dot(w.law[d-j], source)
+				w.terms[i][d] += vec.Dot(w.law[d-j], source)
 			}
 		}
 	}
@@ -190,7 +190,7 @@ func (w *walker) finish(ctx context.Context) error {
 		for d := range w.law {
 			x.run(x.recurrence.Steps(d)[0], x.tracks[0])
 			for m := 0; m <= d; m++ {
-				w.terms[i][d] += kernel.Dot(w.law[d-m], x.cell(0, m))
+				w.terms[i][d] += vec.Dot(w.law[d-m], x.cell(0, m))
 			}
 			if !finite(w.terms[i][d]) {
 				return overflow(d)

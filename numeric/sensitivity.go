@@ -3,7 +3,7 @@ package numeric
 import (
 	"math"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/chain"
 )
 
@@ -23,7 +23,7 @@ func (q *question) setLever() error {
 			pairs = append(pairs, [2]*chain.Curve{curve, slopes[part]})
 		}
 	}
-	steepest := kernel.AbsSum(q.initialSlope)
+	steepest := vec.AbsSum(q.initialSlope)
 	for _, pair := range pairs {
 		var sizes [2]float64
 		for i, curve := range pair {
@@ -31,7 +31,7 @@ func (q *question) setLever() error {
 			if err := curve.At(values, q.theta(q.focus())); err != nil {
 				return err
 			}
-			sizes[i] = kernel.AbsSum(values)
+			sizes[i] = vec.AbsSum(values)
 		}
 		if sizes[0] > 0 {
 			steepest = max(steepest, sizes[1]/sizes[0])

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // Solve answers a question about a model. Results are ordered by ε, then time,
@@ -119,7 +119,7 @@ func (q *question) finish(r *Result) {
 		r.Sensitivity.bound()
 	}
 	if !finite(r.ByStateError) {
-		r.Reliable, r.ByStateError = false, 2*max(kernel.MaxAbs(r.ByState), 1)
+		r.Reliable, r.ByStateError = false, 2*max(vec.MaxAbs(r.ByState), 1)
 	}
 	switch {
 	case len(r.Warnings) > 0:

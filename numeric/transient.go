@@ -8,7 +8,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // batches is the number of parts that a curve is cut into for the cores to
@@ -192,7 +192,7 @@ func (e *expectation) roundoff(terms []term) (value, norm float64) {
 func (e *expectation) byState(order int, _ float64) []float64 {
 	sum := make([]float64, len(e.column.values))
 	for k := order; k >= 0; k-- {
-		kernel.Axpy(1, e.law.vectors[0][k], sum)
+		vec.Axpy(1, e.law.vectors[0][k], sum)
 	}
 	if _, fixed := e.station.q.order(); !fixed {
 		for i, mass := range sum {

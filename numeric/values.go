@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // A valuation is the anchor for the values at one time, with their expansions.
@@ -53,7 +53,7 @@ func (v *valuation) values(ctx context.Context, q *question, reward int, length 
 	}
 	s.window = &window{
 		lookout: v.lookout, q: q, watches: v.watchValues(x),
-		origin: v.clock, direction: 1, length: length, size: kernel.MaxAbs(x.cell(0, 0)),
+		origin: v.clock, direction: 1, length: length, size: vec.MaxAbs(x.cell(0, 0)),
 	}
 	return s, nil
 }
@@ -83,13 +83,13 @@ func (s *values) term(ctx context.Context, k int) (term, error) {
 		return term{}, err
 	}
 	v, power := s.x.cell(k, 0), math.Pow(s.speed, float64(k))
-	t := term{value: power * kernel.Dot(s.q.initial, v), norm: power * kernel.MaxAbs(v)}
+	t := term{value: power * vec.Dot(s.q.initial, v), norm: power * vec.MaxAbs(v)}
 	t.size = t.norm
 	if len(s.x.tracks) > 1 {
-		t.slope = power * kernel.Dot(s.q.initial, s.x.tracks[1].cell(k, 0))
+		t.slope = power * vec.Dot(s.q.initial, s.x.tracks[1].cell(k, 0))
 	}
 	if s.q.initialSlope != nil {
-		t.slope += power * kernel.Dot(s.q.initialSlope, v)
+		t.slope += power * vec.Dot(s.q.initialSlope, v)
 	}
 	return t, nil
 }
@@ -127,10 +127,10 @@ func (s *values) roundoff(terms []term) (value, norm float64) {
 func (s *values) byState(order int, value float64) []float64 {
 	sum := make([]float64, len(s.q.initial))
 	for k := order; k >= 0; k-- {
-		kernel.Axpy(math.Pow(s.speed, float64(k)), s.x.cell(k, 0), sum)
+		vec.Axpy(math.Pow(s.speed, float64(k)), s.x.cell(k, 0), sum)
 	}
 	if finite(s.q.horizon) {
-		floats.AddConst(value-kernel.Dot(s.q.initial, sum), sum)
+		floats.AddConst(value-vec.Dot(s.q.initial, sum), sum)
 	}
 	return sum
 }

@@ -3,7 +3,7 @@ package numeric
 import (
 	"math"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // ulp is the distance from 1 to the next float64.
@@ -32,7 +32,7 @@ func (m *mixture) add(coef float64, x vector) {
 // error of every product and sum.
 func (m *mixture) sum(dst vector) {
 	if dst.lo == nil {
-		kernel.Combine(dst.hi, m.coefs, m.his)
+		vec.Combine(dst.hi, m.coefs, m.his)
 		return
 	}
 	for i := range dst.hi {
@@ -56,7 +56,7 @@ func (m *mixture) sum(dst vector) {
 type pool struct {
 	length int
 	free   [][]float64
-	arena  kernel.Arena
+	arena  vec.Arena
 }
 
 func (p *pool) get() []float64 {

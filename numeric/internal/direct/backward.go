@@ -1,6 +1,6 @@
 package direct
 
-import "github.com/slowchain/slowchain/numeric/internal/kernel"
+import "github.com/slowchain/slowchain/numeric/internal/vec"
 
 // backward is the equation of the values, -v' = c + A v. Its state has a column
 // for each reward or, in a system without rewards, one column of any kind.
@@ -16,7 +16,7 @@ func (b *backward) column(x []float64, k int) []float64 { return x[k*b.n:][:b.n]
 
 func (b *backward) earn(x []float64, h float64) {
 	for k, c := range b.tracks[0].earned {
-		kernel.Axpy(h, c, b.column(x, k))
+		vec.Axpy(h, c, b.column(x, k))
 	}
 }
 

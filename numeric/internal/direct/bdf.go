@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // weights returns the c_j in
@@ -33,7 +33,7 @@ func (m *march) weights() (c coefs) {
 // from, and what the length of that step is to be divided by.
 func (m *march) formula() (start coefs, gamma float64) {
 	c := m.weights()
-	gamma = kernel.Sum(c[:m.order+1])
+	gamma = vec.Sum(c[:m.order+1])
 	start[0] = 1
 	for j := 1; j < m.order; j++ {
 		start[j] = start[j-1] - c[j]/gamma
@@ -75,7 +75,7 @@ func (m *march) accept(ctx context.Context) error {
 	if m.steady <= m.order { // the history was extrapolated, with an error of its own
 		weight *= min(max(m.grown, 1), 4)
 	}
-	kernel.Scale(local, weight, local)
+	vec.Scale(local, weight, local)
 	if m.carried == nil {
 		m.drift += m.equation.size(local, m.x)
 		return nil
@@ -163,9 +163,9 @@ func (m *march) solveStep(ctx context.Context, x, guess []float64, h float64, so
 			// The residual is x + h f(trial) - trial.
 			m.residual = append(m.residual[:0], m.trial...)
 			m.equation.explicit(m.residual, h, sources)
-			kernel.Combine(m.residual, []float64{1, -2, 1}, [][]float64{m.residual, m.trial, x})
+			vec.Combine(m.residual, []float64{1, -2, 1}, [][]float64{m.residual, m.trial, x})
 			m.equation.implicit(m.residual, m.heldStep, false)
-			kernel.Axpy(1, m.residual, m.trial)
+			vec.Axpy(1, m.residual, m.trial)
 			size := m.equation.size(m.residual, m.trial)
 			if i > 0 && (tol == 0 || size < m.noise/4 || size < last/2 && size*size/(last-size) < tol/50) {
 				copy(x, m.trial)

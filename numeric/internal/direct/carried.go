@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // A carried error obeys the equation of the state, with the local errors as its
@@ -38,8 +38,8 @@ func (c *carried) now() []float64 { return c.history[0] }
 
 // align gives a local error the sign that makes a carried one grow.
 func align(local, carried []float64) {
-	if kernel.Dot(carried, local) < 0 {
-		kernel.Scale(local, -1, local)
+	if vec.Dot(carried, local) < 0 {
+		vec.Scale(local, -1, local)
 	}
 }
 
@@ -53,7 +53,7 @@ func (m *march) carry(ctx context.Context, local []float64) error {
 			m.equation.align(local, e.now())
 		}
 		e.combine(m.next, &start, m.order)
-		kernel.Axpy(1/gamma, local, m.next)
+		vec.Axpy(1/gamma, local, m.next)
 		e.at(m.guess, 1, m.order)
 		if err := m.solveStep(ctx, m.next, m.guess, m.step/gamma, false, 0); err != nil {
 			return err

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // In discrete time a march takes the chain's own steps, and samples the state
@@ -38,7 +38,7 @@ func (m *march) advanceDiscrete(ctx context.Context, to, tol float64) error {
 		if m.carried != nil { // the error that the formula damps is still in the state
 			e := m.carried[aligned].now()
 			align(m.states[m.order+1], e)
-			kernel.Axpy(m.weights()[m.order+1]/errorMargin, m.states[m.order+1], e)
+			vec.Axpy(m.weights()[m.order+1]/errorMargin, m.states[m.order+1], e)
 		}
 		m.order, m.sampling.steps, m.sampling.count = 0, 0, 0
 	}

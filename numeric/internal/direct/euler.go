@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // factor prepares solves with diag(shift + kill) - L, for the given entries of
@@ -70,13 +70,13 @@ func (s *system) nearly(h float64) bool {
 
 // solveRow sets x = x (I - hA)⁻¹, after factorStep.
 func (s *system) solveRow(x []float64, h float64) {
-	kernel.Scale(x, 1/(h*s.beta), x)
+	vec.Scale(x, 1/(h*s.beta), x)
 	s.lu.SolveRow(x)
 }
 
 // solve sets x = (I - hA)⁻¹ x, after factorStep.
 func (s *system) solve(x []float64, h float64) {
-	kernel.Scale(x, 1/(h*s.beta), x)
+	vec.Scale(x, 1/(h*s.beta), x)
 	s.lu.Solve(x)
 }
 

@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"sort"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // A fade says how the chain forgets, looking back from one time T.
@@ -81,8 +81,8 @@ func (t *transient) probe(clock float64) (column []float64, depth float64, err e
 		if err := t.evaluate(t.scratch, &t.Chain.Rewards[k].Running, t.Chain.Theta(clock)); err != nil {
 			return nil, 0, err
 		}
-		if spread := kernel.Span(t.scratch); spread > 0 {
-			kernel.Axpy((1+random.Float64())/spread, t.scratch, column)
+		if spread := vec.Span(t.scratch); spread > 0 {
+			vec.Axpy((1+random.Float64())/spread, t.scratch, column)
 			depth = min(depth, t.AbsTol[k]/spread/2)
 		}
 	}
@@ -95,12 +95,12 @@ func (t *transient) probe(clock float64) (column []float64, depth float64, err e
 // lookBack marches a column back from a time, until its span has fallen to
 // depth or it reaches another time.
 func lookBack(ctx context.Context, s *system, column []float64, from, to, depth float64) (fade, error) {
-	m := newMarch(s, &backward{s, kernel.Span}, len(column), false)
+	m := newMarch(s, &backward{s, vec.Span}, len(column), false)
 	m.set(column, from, to)
 	var f fade
 	s.begin()
-	for scale := 1 / max(kernel.Span(column), tiny); ; {
-		lo, hi := kernel.Extremes(m.x)
+	for scale := 1 / max(vec.Span(column), tiny); ; {
+		lo, hi := vec.Extremes(m.x)
 		spread := hi - lo
 		left := max(scale*max(spread, 4*ulp*math.Abs(lo))*math.Exp(m.drift), tiny)
 		arrived := m.ahead(to) <= 0

@@ -3,7 +3,7 @@ package direct
 import (
 	"math"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // forward is the equation of the law, p' = p A, and of the reward earned so
@@ -58,9 +58,9 @@ func (f *forward) earn(x []float64, h float64) {
 	for i, t := range f.tracks {
 		p, earned := f.block(x, i)
 		for k := range earned {
-			earned[k] += h * kernel.Dot(p, f.tracks[0].earned[k])
+			earned[k] += h * vec.Dot(p, f.tracks[0].earned[k])
 			if i > 0 {
-				earned[k] += h * kernel.Dot(law, t.earned[k])
+				earned[k] += h * vec.Dot(law, t.earned[k])
 			}
 		}
 	}
@@ -93,12 +93,12 @@ func (f *forward) size(change, x []float64) float64 {
 	for i := range f.tracks {
 		p, earned := f.block(x, i)
 		dp, dEarned := f.block(change, i)
-		norm := kernel.AbsSum(dp) / f.unit
+		norm := vec.AbsSum(dp) / f.unit
 		if f.weights != nil {
-			norm = kernel.AbsDot(dp, f.weights)
+			norm = vec.AbsDot(dp, f.weights)
 		}
 		if i > 0 && norm > 0 {
-			norm /= slopeSlack * max(leastSlope, f.steepest, kernel.AbsSum(p), kernel.AbsSum(dp))
+			norm /= slopeSlack * max(leastSlope, f.steepest, vec.AbsSum(p), vec.AbsSum(dp))
 		}
 		size = max(size, norm)
 		for k, d := range dEarned {
@@ -148,7 +148,7 @@ func (f *forward) settle(e, x []float64) {
 	}
 	for i := range f.tracks {
 		p, _ := f.block(e, i)
-		kernel.Axpy(-kernel.Sum(p), x[:f.n], p)
+		vec.Axpy(-vec.Sum(p), x[:f.n], p)
 	}
 }
 
@@ -158,7 +158,7 @@ func (f *forward) note(x []float64, errors []carried) {
 	for i := range f.tracks {
 		p, earned := f.block(x, i)
 		if i > 0 {
-			f.steepest = max(leastSlope, f.steepest, kernel.AbsSum(p))
+			f.steepest = max(leastSlope, f.steepest, vec.AbsSum(p))
 		}
 		for k, a := range earned {
 			j := i*len(earned) + k

@@ -4,7 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/combin"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // maxOrder is the highest order of the formulas. Order 6 is barely stable.
@@ -25,7 +25,7 @@ type coefs [maxOrder + 3]float64
 func (d *history) reset(x []float64) {
 	for j := range d {
 		if d[j] == nil {
-			d[j] = kernel.Make[float64](len(x))
+			d[j] = vec.Make[float64](len(x))
 		}
 		if j > 0 {
 			clear(d[j])
@@ -45,7 +45,7 @@ func basis(s float64) (c coefs) {
 
 // combine sets dst to a combination of the differences up to an order.
 func (d *history) combine(dst []float64, c *coefs, order int) {
-	kernel.Combine(dst, c[:order+1], d[:order+1])
+	vec.Combine(dst, c[:order+1], d[:order+1])
 }
 
 // at sets dst to the polynomial's value s steps from now.
@@ -60,7 +60,7 @@ func (d *history) push(x, miss []float64, order int) {
 	copy(d[order+1], miss)
 	floats.SubTo(d[order+2], miss, d[order+2])
 	for j := order; j > 0; j-- {
-		kernel.Axpy(1, d[j+1], d[j])
+		vec.Axpy(1, d[j+1], d[j])
 	}
 	copy(d[0], x)
 }
@@ -74,8 +74,8 @@ func (d *history) rescale(ratio float64, order int) {
 	for j := 1; j <= order; j++ {
 		var c coefs
 		for i, sign := 0, 1.0; i <= j; i, sign = i+1, -sign {
-			kernel.Axpy(sign*float64(combin.Binomial(j, i)), samples[i][:], c[:])
+			vec.Axpy(sign*float64(combin.Binomial(j, i)), samples[i][:], c[:])
 		}
-		kernel.Combine(d[j], c[j:order+1], d[j:order+1])
+		vec.Combine(d[j], c[j:order+1], d[j:order+1])
 	}
 }

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/chain"
 )
 
@@ -162,6 +162,6 @@ func (m *march) normalize(shift, scale float64) {
 		m.sampling.last[i] = (m.sampling.last[i] - shift) * scale
 	}
 	for _, d := range m.states[1:] {
-		kernel.Scale(d, scale, d)
+		vec.Scale(d, scale, d)
 	}
 }

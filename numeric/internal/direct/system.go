@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/slowchain/slowchain/numeric/internal/factor"
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/chain"
 )
 
@@ -88,7 +88,7 @@ func newSystem(p *Problem, sum *Sum, m *meter) *system {
 func columns(count, length int) [][]float64 {
 	list := make([][]float64, count)
 	for i := range list {
-		list[i] = kernel.Make[float64](length)
+		list[i] = vec.Make[float64](length)
 	}
 	return list
 }

@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // A Sum says how rewards are added up.
@@ -119,13 +119,13 @@ func (t *total) follow(ctx context.Context, m *march, tol float64) error {
 	t.tails = make([]float64, len(t.errors))
 	t.begin()
 	fading := t.Alpha > 0 || t.Stopped != nil
-	initial := kernel.AbsSum(m.x[:t.n])
+	initial := vec.AbsSum(m.x[:t.n])
 	// A bound is dear, so it is sought only when the mass has fallen as far as
 	// the last one asks, or the work has doubled.
 	low, due := initial*t.Tol, t.work+200*(t.cost.evaluate+t.cost.product)
 	for m.ahead(t.Start+t.Horizon) > 0 {
 		fault := errTooLong
-		mass := kernel.AbsSum(m.x[:t.n]) + kernel.AbsSum(m.carried[aligned].now()[:t.n])
+		mass := vec.AbsSum(m.x[:t.n]) + vec.AbsSum(m.carried[aligned].now()[:t.n])
 		// Less care is needed as the mass falls, but the little that is left may yet earn much.
 		t.unit = max(min(1, mass*min(max(coarsest/(t.Tol*sumShare), 1), 1e3)), tiny)
 		if m.ahead(m.end) > 0 {
@@ -133,7 +133,7 @@ func (t *total) follow(ctx context.Context, m *march, tol float64) error {
 				fault = t.check(ctx, max((m.clock()-t.Start)/t.Horizon, math.Log(mass/initial)/math.Log(t.Tol*tailShare)))
 			}
 		}
-		if !finite(kernel.Sum(m.x)) {
+		if !finite(vec.Sum(m.x)) {
 			return unbounded(m)
 		}
 		if fading && ctx.Err() == nil && (fault != nil || mass <= low || t.work >= due) {
@@ -174,5 +174,5 @@ func (t *total) unfinished(m *march) error {
 		}
 	}
 	return fmt.Errorf("at time %.6g the chain has not reached the target with probability %.3g, and is mostly in %s; it may never do so, and %w: keep the rates toward the target from dying out, or give a discount rate",
-		m.clock(), kernel.Sum(law), strings.Join(names, "; "), errTooLong)
+		m.clock(), vec.Sum(law), strings.Join(names, "; "), errTooLong)
 }

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // Transient returns the expected rewards at increasing clock times, by time and
@@ -146,9 +146,9 @@ func (t *transient) read(at reading, reward int, weights []float64) (Answer, flo
 	lawBound, _ := t.block(at.bound, 0)
 	// expect takes the mean out of r, since the mass is 1 but for rounding.
 	expect := func() (value, bound, rounding float64) {
-		value, rounding = kernel.Dot(law, r)/kernel.Sum(law), at.rounding*kernel.AbsDot(law, r)
+		value, rounding = vec.Dot(law, r)/vec.Sum(law), at.rounding*vec.AbsDot(law, r)
 		floats.AddConst(-value, r)
-		return value, kernel.AbsDot(lawBound, r) + rounding + at.forgotten*kernel.Span(r), rounding
+		return value, vec.AbsDot(lawBound, r) + rounding + at.forgotten*vec.Span(r), rounding
 	}
 	a := Answer{Bridged: at.forgotten > 0}
 	var rounding float64
@@ -163,8 +163,8 @@ func (t *transient) read(at reading, reward int, weights []float64) (Answer, flo
 	}
 	slope, _ := t.block(at.x, 1)
 	slopeBound, _ := t.block(at.bound, 1)
-	a.Slope = kernel.Dot(slope, r) / kernel.Sum(law)
-	a.SlopeError = kernel.AbsDot(slopeBound, r) + slopeSlack*at.rounding*kernel.AbsDot(slope, r) + slopeMargin*at.forgotten*kernel.Span(r)*t.steepest
+	a.Slope = vec.Dot(slope, r) / vec.Sum(law)
+	a.SlopeError = vec.AbsDot(slopeBound, r) + slopeSlack*at.rounding*vec.AbsDot(slope, r) + slopeMargin*at.forgotten*vec.Span(r)*t.steepest
 	if err := t.evaluate(r, &t.Chain.Tangent.Rewards[reward].Running, theta); err != nil {
 		return a, 0, err
 	}
@@ -179,8 +179,8 @@ func (t *transient) readLaw(at reading, answers []Answer) float64 {
 	for i := range law {
 		law[i] = max(at.x[i], 0)
 	}
-	floats.Scale(1/kernel.Sum(law), law)
-	bound := kernel.Sum(at.bound[:t.n]) + at.rounding + 2*at.forgotten
+	floats.Scale(1/vec.Sum(law), law)
+	bound := vec.Sum(at.bound[:t.n]) + at.rounding + 2*at.forgotten
 	for k := range answers {
 		answers[k].ByState, answers[k].ByStateError = law, bound
 	}

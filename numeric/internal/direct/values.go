@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // addValues finds the value from every state, by the backward equation.
@@ -37,7 +37,7 @@ func (t *total) addValues(ctx context.Context, answers []Answer) error {
 
 // passBack marches the values from where the last pass stopped to the start.
 func (t *total) passBack(ctx context.Context, tol float64, asked *Problem) (answers []Answer, excess, floor float64, err error) {
-	b := &backward{t.system, kernel.MaxAbs}
+	b := &backward{t.system, vec.MaxAbs}
 	m := newMarch(t.system, b, t.n*b.vectors(), true)
 	m.set(m.x, t.stop, t.Start)
 	t.begin()
@@ -66,9 +66,9 @@ func (t *total) passBack(ctx context.Context, tol float64, asked *Problem) (answ
 				v[i] = t.scratch[i]
 			}
 		}
-		largest := kernel.MaxAbs(v)
+		largest := vec.MaxAbs(v)
 		rounding := m.rounding * largest
-		bound := kernel.MaxAbs(b.column(bounds, k)) + float64(t.n)*t.tails[k] + rounding
+		bound := vec.MaxAbs(b.column(bounds, k)) + float64(t.n)*t.tails[k] + rounding
 		answers[k] = Answer{ByState: v, ByStateError: bound}
 		if e := asked.excess(k, Answer{Value: largest, Error: bound}); e > excess {
 			excess, floor = e, e*rounding/bound

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // A balancer improves a positive solution of w M = source by multilevel
@@ -59,7 +59,7 @@ func (b *balancer) flows() *network {
 	f := &network{b.Pattern, make([]float64, len(b.off)), make([]float64, len(b.slack))}
 	for i, w := range b.w {
 		f.slack[i] = w * b.slack[i]
-		kernel.Scale(f.off[b.Start[i]:], w, b.off[b.Start[i]:b.Start[i+1]])
+		vec.Scale(f.off[b.Start[i]:], w, b.off[b.Start[i]:b.Start[i+1]])
 	}
 	return f
 }

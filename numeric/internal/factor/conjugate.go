@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // conjugate is the method of semi-conjugate directions: flexible conjugate
@@ -31,27 +31,27 @@ func newConjugate(n, steps int) *conjugate {
 // solve takes steps until it runs out of room or the residual has fallen by the
 // factor gain. It overwrites b, and the next call overwrites its result.
 func (c *conjugate) solve(ctx context.Context, l *level, s side, b []float64, gain float64) []float64 {
-	left := kernel.Dot(b, b)
+	left := vec.Dot(b, b)
 	goal, steps := left*gain*gain, 0
 	for ; steps < len(c.z) && left > goal && ctx.Err() == nil; steps++ {
 		z, az, taken := c.z[steps], c.az[steps], c.taken[steps]
 		l.cycle(s, z, az, b)
 		for i := range taken {
-			taken[i] = kernel.Dot(c.z[i], az) / c.energy[i]
-			kernel.Axpy(-taken[i], c.az[i], az)
+			taken[i] = vec.Dot(c.z[i], az) / c.energy[i]
+			vec.Axpy(-taken[i], c.az[i], az)
 		}
-		if c.energy[steps] = kernel.Dot(z, az); !usable(math.Abs(c.energy[steps])) {
+		if c.energy[steps] = vec.Dot(z, az); !usable(math.Abs(c.energy[steps])) {
 			break
 		}
-		c.coefs[steps] = kernel.Dot(z, b) / c.energy[steps]
+		c.coefs[steps] = vec.Dot(z, b) / c.energy[steps]
 		if steps+1 < len(c.z) {
-			kernel.Axpy(-c.coefs[steps], az, b)
-			left = kernel.Dot(b, b)
+			vec.Axpy(-c.coefs[steps], az, b)
+			left = vec.Dot(b, b)
 		}
 	}
 	for j := steps - 1; j > 0; j-- {
-		kernel.Axpy(-c.coefs[j], c.taken[j], c.coefs)
+		vec.Axpy(-c.coefs[j], c.taken[j], c.coefs)
 	}
-	kernel.Combine(c.z[0], c.coefs[:steps], c.z)
+	vec.Combine(c.z[0], c.coefs[:steps], c.z)
 	return c.z[0]
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"runtime"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/sparse"
 )
 
@@ -55,9 +55,9 @@ func (d *dense) SolveRow(x []float64) { d.solve(x, d.front.rows, d.front.cols) }
 
 func (d *dense) solve(x, first, second []float64) {
 	x = x[:len(d.inv)]
-	kernel.Forward(x, first, len(x))
+	vec.Forward(x, first, len(x))
 	for i, inv := range d.inv {
 		x[i] *= inv
 	}
-	kernel.Backward(x, second, len(x))
+	vec.Backward(x, second, len(x))
 }

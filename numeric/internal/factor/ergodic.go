@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // An Ergodic solves with Π - L, where L is a generator with one closed class,
@@ -37,7 +37,7 @@ func (g *Ergodic) Factor(ctx context.Context, off []float64) error {
 	if err := g.pinLikely(ctx, off); err != nil {
 		return err
 	}
-	kernel.Scale(g.pi, 1/kernel.Sum(g.pi), g.pi)
+	vec.Scale(g.pi, 1/vec.Sum(g.pi), g.pi)
 	return nil
 }
 
@@ -46,18 +46,18 @@ func (g *Ergodic) Pi() []float64 { return g.pi }
 
 // Solve sets x = (Π - L)⁻¹ x.
 func (g *Ergodic) Solve(x []float64) {
-	mean := kernel.Dot(g.pi, x)
+	mean := vec.Dot(g.pi, x)
 	floats.AddConst(-mean, x)
 	g.lu.Solve(x)
-	floats.AddConst(mean-kernel.Dot(g.pi, x), x)
+	floats.AddConst(mean-vec.Dot(g.pi, x), x)
 }
 
 // SolveRow sets x = x (Π - L)⁻¹.
 func (g *Ergodic) SolveRow(x []float64) {
-	mass := kernel.Sum(x)
-	kernel.Axpy(-mass, g.pi, x)
+	mass := vec.Sum(x)
+	vec.Axpy(-mass, g.pi, x)
 	g.lu.SolveRow(x)
-	kernel.Axpy(mass-kernel.Sum(x), g.pi, x)
+	vec.Axpy(mass-vec.Sum(x), g.pi, x)
 }
 
 // Residual is as for an [LU]. It covers π too.

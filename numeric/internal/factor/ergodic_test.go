@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // checkErgodic tests the equations that define π and (Π - L)⁻¹.
@@ -26,7 +26,7 @@ func checkErgodic(t *testing.T, s system, plan *Plan) *Ergodic {
 	b := fill(n, rand.New(rand.NewPCG(1, 1)).NormFloat64)
 	column, row := solveBoth(g, b)
 	require.InDelta(t, floats.Dot(pi, b), floats.Dot(pi, column), 1e-14*maxNorm(column), plan.Kind())
-	require.InDelta(t, floats.Sum(b), floats.Sum(row), 1e-14*kernel.AbsSum(row), plan.Kind())
+	require.InDelta(t, floats.Sum(b), floats.Sum(row), 1e-14*vec.AbsSum(row), plan.Kind())
 	centred := floats.AddScaledTo(make([]float64, n), b, -floats.Sum(b), pi)
 	require.Less(t, s.backwardError(none, row, centred, true), 1e-12, plan.Kind())
 	floats.AddConst(-floats.Dot(pi, b), b)

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // A front is a dense matrix on m states, of which the first k are to be
@@ -78,26 +78,26 @@ func (f *front) eliminate(ctx context.Context, threads int, inv []float64) error
 		}
 		for j := p; j < end; j++ {
 			row, col, top := rows[j*ld+j+1:][:m-j], cols[j*ld+j+1:], p*ld+j
-			kernel.Update(1, m-j, j-p, cols[top:], ld, rows[top+1:], ld, row, ld)
-			kernel.Update(1, m-j-1, j-p, rows[top:], ld, cols[top+1:], ld, col, ld)
-			pivot := kernel.Sum(row)
+			vec.Update(1, m-j, j-p, cols[top:], ld, rows[top+1:], ld, row, ld)
+			vec.Update(1, m-j-1, j-p, rows[top:], ld, cols[top+1:], ld, col, ld)
+			pivot := vec.Sum(row)
 			if !usable(pivot) {
 				return &SingularError{j}
 			}
 			inv[j] = 1 / pivot
-			kernel.Scale(row, inv[j], row)
+			vec.Scale(row, inv[j], row)
 		}
 	}
 	return nil
 }
 
-// pack stores the factors of M = (I - L) D (I - U) as [kernel.Forward] takes
+// pack stores the factors of M = (I - L) D (I - U) as [vec.Forward] takes
 // them, with L transposed. They may overwrite the front's own cols and rows.
 func (f *front) pack(lower, upper, inv []float64) {
 	at := 0
 	for j := range f.k {
 		from, to := j*f.ld+j+1, j*f.ld+f.m
-		kernel.Scale(lower[at:], inv[j], f.cols[from:to])
+		vec.Scale(lower[at:], inv[j], f.cols[from:to])
 		at += copy(upper[at:], f.rows[from:to])
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/sparse"
 )
 
@@ -168,7 +168,7 @@ func (k *krylov) Solve(x []float64) {
 }
 
 func (k *krylov) SolveRow(x []float64) {
-	if !k.solve(rowSide, x, kernel.AbsSum) {
+	if !k.solve(rowSide, x, vec.AbsSum) {
 		k.direct.SolveRow(x)
 	}
 }
@@ -179,17 +179,17 @@ func (k *krylov) solve(s side, x []float64, norm func([]float64) float64) bool {
 	if k.rescued || scale == 0 {
 		return !k.rescued
 	}
-	kernel.Scale(k.b, 1/scale, x)
+	vec.Scale(k.b, 1/scale, x)
 	clear(x)
 	bound := k.iterate(s, x, krylovTolerance, func(r []float64) float64 { return k.lifetime * norm(r) / norm(x) })
 	if math.IsNaN(bound) || k.ctx.Err() != nil {
 		bound = math.Inf(1)
 	}
 	if bound > acceptable && k.fallBack(nil) == nil && k.rescued {
-		kernel.Scale(x, scale, k.b)
+		vec.Scale(x, scale, k.b)
 		return false
 	}
-	kernel.Scale(x, scale, x)
+	vec.Scale(x, scale, x)
 	k.worst = max(k.worst, bound)
 	return true
 }

@@ -11,14 +11,14 @@ import (
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // relativeError is the larger of the errors in the two norms that Residual speaks of.
 func relativeError(direct, iterative solver, b []float64) float64 {
 	wantColumn, wantRow := solveBoth(direct, b)
 	column, row := solveBoth(iterative, b)
-	return max(floats.Distance(wantColumn, column, math.Inf(1))/maxNorm(column), floats.Distance(wantRow, row, 1)/kernel.AbsSum(row))
+	return max(floats.Distance(wantColumn, column, math.Inf(1))/maxNorm(column), floats.Distance(wantRow, row, 1)/vec.AbsSum(row))
 }
 
 func TestKrylovIsWithinItsResidual(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"math"
 	"runtime"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/sparse"
 )
 
@@ -172,7 +172,7 @@ func (f *multifrontal) ascend(nodes span, x, factor []float64) {
 				w[slot] += passed[i]
 			}
 		}
-		kernel.Forward(w, factor[nd.factor:], len(pivots))
+		vec.Forward(w, factor[nd.factor:], len(pivots))
 		inv := f.inv[nd.first:][:len(pivots)]
 		for i, v := range pivots {
 			x[v] = flush(w[i] * inv[i])
@@ -194,7 +194,7 @@ func (f *multifrontal) descend(nodes span, x, factor []float64) {
 				border[i] = known[slot]
 			}
 		}
-		kernel.Backward(w, factor[nd.factor:], len(pivots))
+		vec.Backward(w, factor[nd.factor:], len(pivots))
 		for i, v := range pivots {
 			x[v] = flush(w[i])
 		}

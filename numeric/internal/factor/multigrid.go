@@ -3,7 +3,7 @@ package factor
 import (
 	"context"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // A side says whether the unknown is a column or a row.
@@ -62,7 +62,7 @@ func newLevel(ctx context.Context, w *network) (*level, error) {
 		return nil, err
 	}
 	coarse.b, coarse.steps = make([]float64, merged.Len()), newConjugate(merged.Len(), innerSteps)
-	l.coarse, l.group, l.share, l.x = coarse, group, kernel.Make[float64](n), kernel.Make[float64](n)
+	l.coarse, l.group, l.share, l.x = coarse, group, vec.Make[float64](n), vec.Make[float64](n)
 	for i, g := range group {
 		if g != ungrouped {
 			l.share[i] = l.root[i] / coarse.root[g]

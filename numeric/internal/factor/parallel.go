@@ -5,7 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // parallel calls do for each task, in order of starting, on up to the given
@@ -27,7 +27,7 @@ func parallel(threads, tasks int, do func(thread, task int)) {
 	group.Wait()
 }
 
-// update is [kernel.Update] for A and B of one stride, spread over threads if
+// update is [vec.Update] for A and B of one stride, spread over threads if
 // it is large. It gives up, leaving C unfinished, once ctx is done.
 func update(ctx context.Context, threads, m, n, k int, a, b []float64, ld int, c []float64, ldc int) {
 	const (
@@ -35,13 +35,13 @@ func update(ctx context.Context, threads, m, n, k int, a, b []float64, ld int, c
 		worthSharing  = 1 << 21 // multiplications: about 0.1 ms
 	)
 	if float64(m)*float64(n)*float64(k) < worthSharing {
-		kernel.Update(m, n, k, a, ld, b, ld, c, ldc)
+		vec.Update(m, n, k, a, ld, b, ld, c, ldc)
 		return
 	}
 	across := (n + width - 1) / width
 	parallel(threads, (m+height-1)/height*across, func(_, tile int) {
 		if i, j := tile/across*height, tile%across*width; ctx.Err() == nil {
-			kernel.Update(min(height, m-i), min(width, n-j), k, a[i:], ld, b[j:], ld, c[i*ldc+j:], ldc)
+			vec.Update(min(height, m-i), min(width, n-j), k, a[i:], ld, b[j:], ld, c[i*ldc+j:], ldc)
 		}
 	})
 }

@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/sparse"
 )
 
@@ -45,7 +45,7 @@ func (g *Ergodic) pinOrBetter(ctx context.Context, off []float64, state int) err
 // pin factors with a state pinned, and leaves π/π[state] in g.pi.
 func (g *Ergodic) pin(ctx context.Context, off []float64, state int) error {
 	p := g.plan.pattern
-	weight := 0x1p40 * max(1, kernel.Sum(off[p.Start[state]:p.Start[state+1]]))
+	weight := 0x1p40 * max(1, vec.Sum(off[p.Start[state]:p.Start[state+1]]))
 	clear(g.slack)
 	g.slack[state] = weight
 	if err := g.lu.Factor(ctx, off, g.slack); err != nil {
@@ -67,7 +67,7 @@ func (g *Ergodic) pin(ctx context.Context, off []float64, state int) error {
 		fillWith(times, 1)
 		g.lu.Solve(times)
 	}
-	if sum := kernel.Sum(g.pi) + kernel.Sum(times); math.IsInf(sum, 1) || math.IsNaN(sum) {
+	if sum := vec.Sum(g.pi) + vec.Sum(times); math.IsInf(sum, 1) || math.IsNaN(sum) {
 		return &SingularError{state}
 	}
 	return nil

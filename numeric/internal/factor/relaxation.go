@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // A relaxation puts off a dear factorization while the slack is so large that
@@ -111,7 +111,7 @@ func (r *relaxation) Solve(x []float64) {
 			}
 			x[i] = sum
 		}
-		left = r.rho * min(left, change/max(kernel.MaxAbs(x), math.SmallestNonzeroFloat64)/(1-r.rho))
+		left = r.rho * min(left, change/max(vec.MaxAbs(x), math.SmallestNonzeroFloat64)/(1-r.rho))
 	}
 	r.note(left)
 }
@@ -126,7 +126,7 @@ func (r *relaxation) SolveRow(x []float64) {
 	start, col, off, rest, inv := r.plan.pattern.Start, r.plan.pattern.Col, r.off, r.b, r.inv
 	copy(rest, x)
 	clear(x)
-	left := kernel.AbsSum(rest)
+	left := vec.AbsSum(rest)
 	goal := left * r.goal()
 	trifle := goal / float64(2*len(rest))
 	for sweep := 0; sweep < 2*r.sweeps && left > goal && r.ctx.Err() == nil; sweep++ {
@@ -140,10 +140,10 @@ func (r *relaxation) SolveRow(x []float64) {
 				rest[col[e]] += spent * off[e]
 			}
 		}
-		left = kernel.AbsSum(rest)
+		left = vec.AbsSum(rest)
 	}
 	if left != 0 {
-		r.note(left / r.leastSlack / kernel.AbsSum(x))
+		r.note(left / r.leastSlack / vec.AbsSum(x))
 	}
 }
 

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 func TestRelaxationIsWithinItsResidual(t *testing.T) {
@@ -24,7 +24,7 @@ func TestRelaxationIsWithinItsResidual(t *testing.T) {
 			point[n/2] = 1
 			var fastest float64
 			for i := range n {
-				fastest = max(fastest, kernel.AbsSum(s.off[s.Start[i]:s.Start[i+1]]))
+				fastest = max(fastest, vec.AbsSum(s.off[s.Start[i]:s.Start[i+1]]))
 			}
 			for _, share := range []float64{1e6, 1e-9, 1, 0.05} {
 				slack := fill(n, func() float64 { return share * fastest * (1 + random.Float64()) })

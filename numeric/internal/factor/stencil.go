@@ -4,7 +4,7 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/sparse"
 )
 
@@ -52,7 +52,7 @@ func newStencil(p *sparse.Pattern, weight func(from, to, entry int32) float64) s
 			sizes[list(from, to)]++
 		}
 	}
-	lists, all := make([][]link, len(sizes)), kernel.Make[link](len(p.Col))
+	lists, all := make([][]link, len(sizes)), vec.Make[link](len(p.Col))
 	for i, size := range sizes {
 		lists[i], all = all[:0:size], all[size:]
 	}

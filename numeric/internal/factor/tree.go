@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/sparse"
 )
 
@@ -98,7 +98,7 @@ func newTree(ctx context.Context, p *sparse.Pattern, columns *transposed, d *dis
 			index[at] = nd.k + int32(i)
 		}
 		nd.border = int32(len(border))
-		t.fill += kernel.Trapezoid(int(nd.k), nd.size())
+		t.fill += vec.Trapezoid(int(nd.k), nd.size())
 		if float64(t.fill) > maxFill || int64(nd.frontSize()) > math.MaxUint32 || id%256 == 0 && ctx.Err() != nil {
 			return nil
 		}

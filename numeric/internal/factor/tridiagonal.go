@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/sparse"
 )
 
@@ -30,7 +30,7 @@ func planTridiagonal(p *sparse.Pattern) *Plan {
 		pattern: p, kind: "tridiagonal",
 		factor: 10 + 3.5*float64(n), solve: 10 + 2*float64(n), bytes: 8 * float64(3*n+padding),
 		storage: func() LU {
-			return &tridiagonal{pattern: p, rows: kernel.Make[triRow](n), padded: kernel.Make[float64](padding)}
+			return &tridiagonal{pattern: p, rows: vec.Make[triRow](n), padded: vec.Make[float64](padding)}
 		},
 	}
 }

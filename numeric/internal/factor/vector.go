@@ -3,7 +3,7 @@ package factor
 import (
 	"math"
 
-	"github.com/slowchain/slowchain/numeric/internal/kernel"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // carve returns vectors of the given lengths from one allocation, each starting
@@ -14,7 +14,7 @@ func carve(lengths ...int) [][]float64 {
 	for _, n := range lengths {
 		total += lines(n)
 	}
-	rest, vectors := kernel.Make[float64](total), make([][]float64, len(lengths))
+	rest, vectors := vec.Make[float64](total), make([][]float64, len(lengths))
 	for i, n := range lengths {
 		vectors[i], rest = rest[:n:n], rest[lines(n):]
 	}

@@ -1,6 +1,6 @@
 //go:build !amd64 || purego
 
-package kernel
+package vec
 
 func axpy(a float64, x, y []float64)               { axpyGo(a, x, y) }
 func dot(x, y []float64) float64                   { return dotGo(x, y) }

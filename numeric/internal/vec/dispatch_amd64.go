@@ -1,6 +1,6 @@
 //go:build !purego
 
-package kernel
+package vec
 
 import "golang.org/x/sys/cpu"
 

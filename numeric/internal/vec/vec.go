@@ -1,4 +1,4 @@
-// Package kernel holds the loops in which the solvers spend their time.
+// Package vec holds the loops in which the solvers spend their time.
 //
 // Each has a portable version in Go. On amd64 a version in assembly is chosen
 // at run time if the processor has AVX2 and FMA; the build tag purego leaves
@@ -9,7 +9,7 @@
 // unless a function allows it. A slice that is too short causes a panic.
 //
 // [Make] and [Arena] supply memory that is cheap to touch for the first time.
-package kernel
+package vec
 
 // Axpy adds a·x to y, over the length of x.
 func Axpy(a float64, x, y []float64) { axpy(a, x, y[:len(x)]) }

@@ -1,4 +1,4 @@
-package kernel
+package vec
 
 // Extremes returns the least and the greatest element. It passes over a NaN.
 func Extremes(x []float64) (lo, hi float64) { return extremes(x) }
