@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-// This file words the parser's complaints.
+// This file holds the parser's error messages.
 
 func (p *parser) unexpected(wanted string) error {
 	if p.next.kind == endToken {
@@ -14,7 +14,7 @@ func (p *parser) unexpected(wanted string) error {
 	return p.fail(p.next.offset, "expected %s, found %q", wanted, shorten(p.next.text))
 }
 
-func (p *parser) notNumber(word phrase) error {
+func (p *parser) notNumber(word operand) error {
 	remedy := "begin it with a row such as mu and end it with a column such as r"
 	switch {
 	case word.shape.rows == single && word.shape.columns == target:
@@ -27,7 +27,7 @@ func (p *parser) notNumber(word phrase) error {
 	return p.fail(word.offset, "%s is %s where a number belongs: %s", p.quote(word), word.shape, remedy)
 }
 
-func (p *parser) badSum(sofar shape, part phrase) error {
+func (p *parser) badSum(sofar shape, part operand) error {
 	remedy := ""
 	if square := (shape{states, states}); sofar == square && part.shape.isNumber() || sofar.isNumber() && part.shape == square {
 		remedy = "; write I for the identity matrix"
@@ -35,7 +35,7 @@ func (p *parser) badSum(sofar shape, part phrase) error {
 	return p.fail(part.offset, "%s is %s and cannot be added to %s%s", p.quote(part), part.shape, sofar, remedy)
 }
 
-func (p *parser) badProduct(sofar shape, last, factor phrase) error {
+func (p *parser) badProduct(sofar shape, last, factor operand) error {
 	switch {
 	case last.shape.isColumn():
 		return p.fail(last.offset, "%s is a column where a matrix belongs: a column ends a word", p.quote(last))
@@ -45,7 +45,7 @@ func (p *parser) badProduct(sofar shape, last, factor phrase) error {
 	return p.fail(factor.offset, "%s is %s and cannot follow %s", p.quote(factor), factor.shape, sofar)
 }
 
-func (p *parser) quote(x phrase) string {
+func (p *parser) quote(x operand) string {
 	return shorten(strings.Join(strings.Fields(p.text[x.offset:x.end]), " "))
 }
 

@@ -54,7 +54,7 @@ func (s Sum) longest() int {
 func (a Algebra) reduce(s Sum, compact bool, b *budget) Sum {
 	r := reducer{
 		Algebra: a, x: Letter{Symbol: a.Matrix()}, y: Letter{Symbol: a.Inverse()},
-		compact: compact, runs: make(map[run]Sum), total: newTally(len(s.terms), b), one: one(),
+		compact: compact, runs: make(map[run]Sum), total: newAccumulator(len(s.terms), b), one: one(),
 	}
 	if a.Family == Ergodic {
 		r.limit = Letter{Symbol: Ones}.Sum().Mul(Letter{Symbol: Stationary}.Sum())
@@ -72,7 +72,7 @@ type reducer struct {
 	compact    bool // the basis has x y^k in place of y^k
 	one, limit Sum  // limit is e pi, or 0 outside the ergodic family
 	runs       map[run]Sum
-	total      tally
+	total      accumulator
 }
 
 // A run is x^xs y^ys.
@@ -165,7 +165,7 @@ func (r *reducer) expand(this run) Sum {
 		return sum
 	}
 	b := r.total.budget
-	total := tally{budget: b}
+	total := accumulator{budget: b}
 	add := func(factor, s Sum) {
 		for _, t := range multiply(factor, s, b).terms {
 			total.add(t)

@@ -61,7 +61,7 @@ func TestNormalKeepsTheValue(t *testing.T) {
 			if rng.IntN(3) == 0 {
 				text += " " + randomWord(rng, a, 3)
 			}
-			w := newWorld(rng, a)
+			w := newAssignment(rng, a)
 			want := w.sum(parse(t, a, text))
 			assert.InDelta(t, want, w.sum(normal(t, a, text)), 1e-9*(1+math.Abs(want)), text)
 		}
@@ -88,9 +88,9 @@ func TestNormalWordsAreIndependent(t *testing.T) {
 		}
 		values := mat.NewDense(2*len(words), len(words), nil)
 		for i := range 2 * len(words) {
-			world := newWorld(rng, a)
+			assignment := newAssignment(rng, a)
 			for j, w := range words {
-				values.Set(i, j, world.letters(w))
+				values.Set(i, j, assignment.letters(w))
 			}
 		}
 		assert.Less(t, mat.Cond(values, 2), 1e9, "%v, %d words", a, len(words))
@@ -132,12 +132,12 @@ func randomWord(rng *rand.Rand, a Algebra, matrices int) string {
 	return word + " " + pick(Reward.shape())
 }
 
-// A world gives the letters values from their definitions, on a random chain.
-type world map[Letter]*mat.Dense
+// An assignment gives the letters values from their definitions, on a random chain.
+type assignment map[Letter]*mat.Dense
 
 const worldSize, worldBeta, worldAlpha = 6, 0.75, 0.5
 
-func newWorld(rng *rand.Rand, a Algebra) world {
+func newAssignment(rng *rand.Rand, a Algebra) assignment {
 	const n = worldSize
 	random := func(rows, columns int, sum float64) *mat.Dense {
 		m := mat.NewDense(rows, columns, nil)
@@ -182,7 +182,7 @@ func newWorld(rng *rand.Rand, a Algebra) world {
 	if err := inverse.Inverse(combine(1, combine(diagonal, eye, -factor, x), 1, limit)); err != nil {
 		panic(err)
 	}
-	w := world{
+	w := assignment{
 		{Initial, 0}: mu, {Stationary, 0}: mat.DenseCopyOf(limit.RowView(0).T()), {Limit, 0}: limit, {Ones, 0}: ones,
 		{a.Matrix(), 0}: x, {a.Matrix(), 1}: slope, {a.Inverse(), 0}: &inverse,
 	}
@@ -192,7 +192,7 @@ func newWorld(rng *rand.Rand, a Algebra) world {
 	return w
 }
 
-func (w world) letters(word Word) float64 {
+func (w assignment) letters(word Word) float64 {
 	value := 1.0
 	for _, letters := range word.Factors() {
 		row := w[letters[0]]
@@ -206,7 +206,7 @@ func (w world) letters(word Word) float64 {
 	return value
 }
 
-func (w world) sum(s Sum) float64 {
+func (w assignment) sum(s Sum) float64 {
 	var total float64
 	for _, word := range s.Words() {
 		exact, _ := word.Coefficient(new(big.Rat), new(big.Rat).SetFloat64(worldBeta), new(big.Rat).SetFloat64(worldAlpha))

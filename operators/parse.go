@@ -45,8 +45,8 @@ type parser struct {
 	budget  budget
 }
 
-// A phrase is a parsed part of the text, from offset up to end.
-type phrase struct {
+// An operand is a parsed part of the text, from offset up to end.
+type operand struct {
 	Sum
 	shape       shape
 	offset, end int
@@ -59,19 +59,19 @@ func (p *parser) take() token {
 	return t
 }
 
-func (p *parser) sum(depth int) (phrase, error) {
-	whole := phrase{offset: p.next.offset}
-	total := tally{budget: &p.budget}
+func (p *parser) sum(depth int) (operand, error) {
+	whole := operand{offset: p.next.offset}
+	total := accumulator{budget: &p.budget}
 	for first := true; first || p.atSign(); first = false {
 		negative := p.atSign() && p.take().kind == '-'
 		part, err := p.product(depth)
 		switch {
 		case err != nil:
-			return phrase{}, err
+			return operand{}, err
 		case depth == 0 && !part.shape.isNumber():
-			return phrase{}, p.notNumber(part)
+			return operand{}, p.notNumber(part)
 		case !first && part.shape != whole.shape:
-			return phrase{}, p.badSum(whole.shape, part)
+			return operand{}, p.badSum(whole.shape, part)
 		case negative:
 			part.Sum = part.Neg()
 		}
@@ -81,7 +81,7 @@ func (p *parser) sum(depth int) (phrase, error) {
 			total.add(t)
 		}
 		if p.budget.err != nil {
-			return phrase{}, p.fail(part.offset, "%v", p.budget.err)
+			return operand{}, p.fail(part.offset, "%v", p.budget.err)
 		}
 	}
 	whole.Sum = total.sum()
@@ -90,10 +90,10 @@ func (p *parser) sum(depth int) (phrase, error) {
 
 func (p *parser) atSign() bool { return p.next.kind == '+' || p.next.kind == '-' }
 
-func (p *parser) product(depth int) (phrase, error) {
+func (p *parser) product(depth int) (operand, error) {
 	whole, err := p.power(depth)
 	if err != nil {
-		return phrase{}, err
+		return operand{}, err
 	}
 	for last := whole; ; {
 		divide := false
@@ -102,7 +102,7 @@ func (p *parser) product(depth int) (phrase, error) {
 			divide = p.take().kind == '/'
 		case numberToken:
 			if !last.shape.isNumber() {
-				return phrase{}, p.fail(p.next.offset,
+				return operand{}, p.fail(p.next.offset,
 					"a number inside a word: write a derivative as P1, a power as P^2, and a coefficient in front")
 			}
 		case nameToken, '(', '[':
@@ -114,21 +114,21 @@ func (p *parser) product(depth int) (phrase, error) {
 			factor.Sum, err = p.invert(factor)
 		}
 		if err != nil {
-			return phrase{}, err
+			return operand{}, err
 		}
 		// A column closes a word, so in mu r P the fault is r: nobody means (mu r) P.
 		shape, ok := whole.shape.times(factor.shape)
 		if !ok || last.shape.isColumn() && factor.shape.rows != single && factor.shape.columns != single {
-			return phrase{}, p.badProduct(whole.shape, last, factor)
+			return operand{}, p.badProduct(whole.shape, last, factor)
 		}
 		whole.shape, whole.end, last = shape, factor.end, factor
 		if whole.Sum, err = p.multiply(whole.Sum, factor); err != nil {
-			return phrase{}, err
+			return operand{}, err
 		}
 	}
 }
 
-func (p *parser) multiply(s Sum, by phrase) (Sum, error) {
+func (p *parser) multiply(s Sum, by operand) (Sum, error) {
 	product := multiply(s, by.Sum, &p.budget)
 	if p.budget.err != nil {
 		return Sum{}, p.fail(by.offset, "%v", p.budget.err)
@@ -136,7 +136,7 @@ func (p *parser) multiply(s Sum, by phrase) (Sum, error) {
 	return product, nil
 }
 
-func (p *parser) invert(x phrase) (Sum, error) {
+func (p *parser) invert(x operand) (Sum, error) {
 	if !x.shape.isNumber() {
 		return Sum{}, p.fail(x.offset, "%s is %s and cannot be inverted; this measure's inverse is the letter %s",
 			p.quote(x), x.shape, p.algebra.Inverse().name())
@@ -154,13 +154,13 @@ func (p *parser) invert(x phrase) (Sum, error) {
 	return Sum{[]term{{t.monomial, new(big.Rat).Inv(t.coef)}}}, nil
 }
 
-func (p *parser) power(depth int) (phrase, error) {
+func (p *parser) power(depth int) (operand, error) {
 	base, err := p.primary(depth)
 	if err != nil || p.next.kind != '^' && p.next.kind != superscriptToken {
 		return base, err
 	}
 	if base.shape.rows != base.shape.columns {
-		return phrase{}, p.fail(base.offset, "%s is %s and has no powers", p.quote(base), base.shape)
+		return operand{}, p.fail(base.offset, "%s is %s and has no powers", p.quote(base), base.shape)
 	}
 	exponent, err := p.exponent()
 	if err == nil && exponent < 0 {
@@ -170,7 +170,7 @@ func (p *parser) power(depth int) (phrase, error) {
 	for i := 0; err == nil && i < max(exponent, -exponent); i++ {
 		result, err = p.multiply(result, base)
 	}
-	return phrase{result, base.shape, base.offset, p.taken}, err
+	return operand{result, base.shape, base.offset, p.taken}, err
 }
 
 func (p *parser) exponent() (int, error) {
@@ -193,13 +193,13 @@ func (p *parser) exponent() (int, error) {
 	return sign * exponent, nil
 }
 
-func (p *parser) primary(depth int) (x phrase, err error) {
+func (p *parser) primary(depth int) (x operand, err error) {
 	start := p.next
 	switch start.kind {
 	case nameToken:
 		var l Letter
 		l, err = p.letter(p.take())
-		x = phrase{Sum: l.Sum(), shape: l.Symbol.shape()}
+		x = operand{Sum: l.Sum(), shape: l.Symbol.shape()}
 	case numberToken:
 		x.Sum, err = p.number(p.take())
 	case '(':
@@ -213,19 +213,19 @@ func (p *parser) primary(depth int) (x phrase, err error) {
 	return x, err
 }
 
-func (p *parser) group(depth int, closer rune) (phrase, error) {
+func (p *parser) group(depth int, closer rune) (operand, error) {
 	open := p.take()
 	if depth > maxDepth {
-		return phrase{}, p.fail(open.offset, "parentheses nest past the limit of %d", maxDepth)
+		return operand{}, p.fail(open.offset, "parentheses nest past the limit of %d", maxDepth)
 	}
 	inner, err := p.sum(depth)
 	switch {
 	case err != nil:
-		return phrase{}, err
+		return operand{}, err
 	case p.next.kind == endToken:
-		return phrase{}, p.fail(open.offset, "this %s is never closed", open.text)
+		return operand{}, p.fail(open.offset, "this %s is never closed", open.text)
 	case p.next.kind != closer:
-		return phrase{}, p.unexpected(string(closer))
+		return operand{}, p.unexpected(string(closer))
 	}
 	p.take()
 	return inner, nil

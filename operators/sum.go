@@ -54,7 +54,7 @@ func Add(sums ...Sum) Sum {
 	for _, s := range sums {
 		size += len(s.terms)
 	}
-	total := newTally(size, nil)
+	total := newAccumulator(size, nil)
 	for _, s := range sums {
 		for _, t := range s.terms {
 			total.add(t)
@@ -72,7 +72,7 @@ func (s Sum) Mul(t Sum) Sum { return multiply(s, t, nil) }
 
 // multiply returns s t, or a part of it if the budget runs out.
 func multiply(s, t Sum, b *budget) Sum {
-	total := tally{terms: make([]term, 0, max(len(s.terms), len(t.terms))), budget: b}
+	total := accumulator{terms: make([]term, 0, max(len(s.terms), len(t.terms))), budget: b}
 	// A single factor keeps distinct monomials distinct.
 	distinct := len(s.terms) == 1 || len(t.terms) == 1
 	for _, x := range s.terms {
@@ -113,18 +113,18 @@ func (t term) times(u term, letters spelling) term {
 
 func isOne(x *big.Rat) bool { return x.IsInt() && x.Num().IsInt64() && x.Num().Int64() == 1 }
 
-// A tally collects like terms.
-type tally struct {
+// An accumulator collects like terms.
+type accumulator struct {
 	terms  []term
 	index  map[monomial]int
 	budget *budget // nil for no limit
 }
 
-func newTally(size int, b *budget) tally {
-	return tally{make([]term, 0, size), make(map[monomial]int, size), b}
+func newAccumulator(size int, b *budget) accumulator {
+	return accumulator{make([]term, 0, size), make(map[monomial]int, size), b}
 }
 
-func (c *tally) add(t term) {
+func (c *accumulator) add(t term) {
 	i, seen := c.index[t.monomial]
 	if seen {
 		if c.budget.spend(c.terms[i]) {
@@ -142,7 +142,7 @@ func (c *tally) add(t term) {
 }
 
 // sum returns the total, and ends the tally.
-func (c *tally) sum() Sum {
+func (c *accumulator) sum() Sum {
 	kept := c.terms[:0]
 	for _, t := range c.terms {
 		if t.coef.Sign() != 0 {

@@ -25,11 +25,11 @@ func (s Sum) Len() int {
 func (s Sum) Words() []Word {
 	type keyed struct {
 		term
-		rank
+		sortKey
 	}
 	sorted := make([]keyed, len(s.terms))
 	for i, t := range s.terms {
-		sorted[i] = keyed{t, t.letters.rank()}
+		sorted[i] = keyed{t, t.letters.sortKey()}
 	}
 	slices.SortFunc(sorted, func(a, b keyed) int {
 		if a.letters == b.letters {
@@ -52,14 +52,14 @@ func (s Sum) Words() []Word {
 	return words
 }
 
-// A rank puts together the words that differ only in their frozen matrices.
-type rank struct {
+// A sortKey puts together the words that differ only in their frozen matrices.
+type sortKey struct {
 	derivatives int
 	skeleton    spelling
 }
 
-func (s spelling) rank() rank {
-	var r rank
+func (s spelling) sortKey() sortKey {
+	var r sortKey
 	skeleton := make([]byte, 0, len(s))
 	for i := range s.len() {
 		l := s.at(i)

@@ -42,16 +42,16 @@ type definition struct {
 	solve    bool
 }
 
-// A reading is the program up to some order.
-type reading struct {
+// A symbolic is the program up to some order, with letters in place of matrices.
+type symbolic struct {
 	// cells[d] defines the unknowns of order d, each before it is used.
 	cells [][]definition
 	// terms[d] adds up to the coefficient of ε^d.
 	terms [][]product
 }
 
-func (f Formula) read(order int) reading {
-	r := reading{cells: make([][]definition, order+1)}
+func (f Formula) interpret(order int) symbolic {
+	r := symbolic{cells: make([][]definition, order+1)}
 	if f.Measure == Transient || f.Measure == Cumulative {
 		f.define(r.cells, true)
 	}
@@ -83,7 +83,7 @@ func (f Formula) define(cells [][]definition, law bool) {
 			for _, part := range parts {
 				p := product{coef: integer(part.Coef), letters: integer(1)}
 				def.products = append(def.products, f.attach(f.apply(p, part.Letter), part.Src, law))
-				if f.arrives(step, part) {
+				if f.paysTerminal(step, part) {
 					def.products = append(def.products, p.times(operators.R, part.Letter).times(operators.Terminal, part.Src.M))
 				}
 			}
@@ -107,10 +107,10 @@ func substitute(parts []Part, shifts map[Register][]Part) []Part {
 	return flat
 }
 
-// arrives reports whether a part picks up a terminal reward that is not yet
+// paysTerminal reports whether a part picks up a terminal reward that is not yet
 // in c. On the target v[0,m] is that reward's Taylor coefficient. A step
 // collects it one ε later than c has it, which shows in the cells with k > 0.
-func (f Formula) arrives(step Step, part Part) bool {
+func (f Formula) paysTerminal(step Step, part Part) bool {
 	return f.Measure == Hitting && f.Varying && f.Time == chain.Discrete && step.Dst.K > 0 && part.Src.K == 0
 }
 

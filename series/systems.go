@@ -29,7 +29,7 @@ func (f Formula) Systems(order int) ([]Equation, error) {
 	if err := checkOrder(order, maxSystemOrder, "list of systems"); err != nil {
 		return nil, err
 	}
-	program := f.read(order)
+	program := f.interpret(order)
 	var equations []Equation
 	for d, term := range program.terms {
 		for _, def := range program.cells[d] {

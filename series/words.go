@@ -28,7 +28,7 @@ func (f Formula) Words(ctx context.Context, order int) ([]operators.Sum, error) 
 		return nil, err
 	}
 	e := expander{algebra: f.Algebra(), cells: make(map[unknown]operators.Sum)}
-	program := f.read(order)
+	program := f.interpret(order)
 	terms := make([]operators.Sum, order+1)
 	for d := range terms {
 		var err error

@@ -11,7 +11,7 @@ import (
 const (
 	// negligible is a change in a driver that no answer can show.
 	negligible = 1e-18
-	// maxPhase bounds the change in the argument of a wave or a sigmoid.
+	// maxPhase bounds the change in the argument of a sinusoid or a sigmoid.
 	maxPhase = 2
 	// maxGrowth bounds the change in the logarithm of an exponential or a mass.
 	maxGrowth = 4
@@ -44,38 +44,38 @@ func (st *step) branches() bool {
 
 // piece encloses the numbers of the smooth pieces that a step is on. It is
 // empty if the step has only one, or if the choice makes no difference.
-func (s *survey) piece(st *step) span {
-	a, b := s.spans[st.a], s.spans[st.b]
+func (s *enclosure) piece(st *step) interval {
+	a, b := s.bounds[st.a], s.bounds[st.b]
 	if a.empty() || b.empty() {
-		return nowhere()
+		return emptyInterval()
 	}
 	switch st.op {
 	case graph.Floor, graph.Ceil:
 		return s.bound(st)
 	case graph.Mod:
-		return turns(a, b)
+		return quotient(a, b)
 	case graph.Lookup:
 		return a.image(func(x float64) float64 { return st.node.Symbol.Table.Next(x, 1) })
 	case graph.Tan:
-		if y := s.bound(st); y == everything() {
+		if y := s.bound(st); y == realLine() {
 			return y
 		}
 	case graph.Asin, graph.Acos:
 		return a.abs().sub(point(1)).image(sign)
 	case graph.Gamma, graph.Lgamma, graph.Polygamma:
-		if !a.fixed() {
+		if !a.isPoint() {
 			return a.poles()
 		}
 	case graph.Poisson:
-		return span{min(sign(b.lo), 0), min(sign(b.hi), 0)}
+		return interval{min(sign(b.lo), 0), min(sign(b.hi), 0)}
 	case graph.Binomial:
 		if a.whole() && b.whole() { // a polynomial
 			break
 		}
-		return s.spans[st.c].image(func(p float64) float64 { return sign(p - min(max(p, 0), 1)) })
+		return s.bounds[st.c].image(func(p float64) float64 { return sign(p - min(max(p, 0), 1)) })
 	}
 	if !st.branches() {
-		return nowhere()
+		return emptyInterval()
 	}
 	x, y := st.a, st.b
 	switch st.op {
@@ -84,37 +84,37 @@ func (s *survey) piece(st *step) span {
 	case graph.Pow:
 		y = 0
 	}
-	gap, noise := s.gap(x, y)
+	gap, noise := s.difference(x, y)
 	switch {
 	case noise:
-		return nowhere()
+		return emptyInterval()
 	case st.op.Compares():
 		return s.bound(st)
 	case st.op != graph.Abs && st.op != graph.Min && st.op != graph.Max:
 		return gap.image(sign)
 	case gap == point(0):
-		return nowhere()
+		return emptyInterval()
 	case gap.lo >= 0: // touching is no kink
 		return point(1)
 	case gap.hi <= 0:
 		return point(-1)
 	}
-	return span{-1, 1}
+	return interval{-1, 1}
 }
 
 // resolved reports whether a step would have no narrow feature on the stretch,
 // extended by the trial step, given that its arguments have none.
-func (s *survey) resolved(st *step, cell int32) bool {
-	over := func(cell int32) span { return s.hulls[cell].union(s.spans[cell]) }
-	if st.op < graph.Div || s.spans[cell].empty() {
+func (s *enclosure) resolved(st *step, cell int32) bool {
+	over := func(cell int32) interval { return s.hulls[cell].union(s.bounds[cell]) }
+	if st.op < graph.Div || s.bounds[cell].empty() {
 		return true
 	}
 	y, a, b := over(cell), over(st.a), over(st.b)
-	if y.fixed() {
+	if y.isPoint() {
 		return true
 	}
 	if st.op == graph.Div {
-		return steady(b) || max(1, a.abs().hi)*s.gains[cell] < negligible*b.abs().lo
+		return boundedRatio(b) || max(1, a.abs().hi)*s.gains[cell] < negligible*b.abs().lo
 	}
 	if y.width()*s.gains[cell] < negligible {
 		return true
@@ -127,45 +127,46 @@ func (s *survey) resolved(st *step, cell int32) bool {
 	case graph.Atan:
 		return a.width() <= maxPhase+(maxRatio-1)*a.abs().lo
 	case graph.Tan:
-		return a.width() <= maxPhase && steady(y.abs().add(point(1)))
+		return a.width() <= maxPhase && boundedRatio(y.abs().add(point(1)))
 	case graph.Asin, graph.Acos:
-		return steady(point(1).sub(a.abs()))
+		return boundedRatio(point(1).sub(a.abs()))
 	case graph.Sinh, graph.Cosh, graph.Expm1:
 		return a.width() <= maxGrowth+a.abs().lo/4
 	case graph.Exp, graph.Gauss:
-		return gradual(y)
+		return boundedGrowth(y)
 	case graph.Poisson:
-		return a.whole() && b.width() <= maxShift || gradual(y)
+		return a.whole() && b.width() <= maxShift || boundedGrowth(y)
 	case graph.Binomial:
-		return a.whole() && b.whole() && b.hi*over(st.c).width() <= maxShift || gradual(y)
+		return a.whole() && b.whole() && b.hi*over(st.c).width() <= maxShift || boundedGrowth(y)
 	case graph.Log, graph.Sqrt:
-		return steady(a)
+		return boundedRatio(a)
 	case graph.Gamma, graph.Lgamma, graph.Polygamma:
 		distance := a
 		if a.lo < 0 {
-			distance = a.mul(point(math.Pi)).wave(math.Pi/2, math.Sin)
+			distance = a.mul(point(math.Pi)).sinusoid(math.Pi/2, math.Sin)
 		}
-		return steady(distance) && (st.op != graph.Gamma || gradual(y))
+		return boundedRatio(distance) && (st.op != graph.Gamma || boundedGrowth(y))
 	case graph.Pow:
 		if !st.branches() {
 			return b.hi <= 3 || b.hi*a.width() <= maxPower*a.abs().hi
 		}
-		return steady(a) && gradual(y)
+		return boundedRatio(a) && boundedGrowth(y)
 	case graph.Lookup:
 		return !(a.width() > maxPhase*st.node.Symbol.Table.Scale())
 	}
 	return true
 }
 
-// steady reports whether a distance to a singular point changes moderately.
-func steady(x span) bool {
+// boundedRatio reports whether a distance to a singular point changes by at most the
+// factor maxRatio.
+func boundedRatio(x interval) bool {
 	x = x.abs()
 	return x.hi <= maxRatio*x.lo
 }
 
-// gradual reports whether something exponential changes moderately. Its tails
-// are given more room.
-func gradual(y span) bool {
+// boundedGrowth reports whether the logarithm of y changes by at most maxGrowth, or
+// by more far out in a tail.
+func boundedGrowth(y interval) bool {
 	y = y.abs()
 	return math.Log(y.hi/y.lo) <= maxGrowth+y.image(math.Log).abs().lo/4
 }

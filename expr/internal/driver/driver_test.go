@@ -46,9 +46,9 @@ func value(p *driver.Program, theta float64) float64 {
 	return dst[0]
 }
 
-// march returns the ends of the stretches from one time to another, beginning
+// walk returns the ends of the stretches from one time to another, beginning
 // with from, and those that are breakpoints.
-func march(t *testing.T, d chain.Drivers, from, to float64, limit int) (ends, breaks []float64) {
+func walk(t *testing.T, d chain.Drivers, from, to float64, limit int) (ends, breaks []float64) {
 	t.Helper()
 	for ends = []float64{from}; from != to; {
 		s := d.Reach(from, to)
@@ -183,7 +183,7 @@ func TestReachSeesNarrowFeatures(t *testing.T) {
 		p := compile(t, text)
 		peak, base := value(p, c), value(p, c+50)
 		for _, way := range [][2]float64{{-100, 100}, {100, -100}, {0, 3}, {3, 0}} {
-			ends, _ := march(t, p, way[0], way[1], 400)
+			ends, _ := walk(t, p, way[0], way[1], 400)
 			var seen float64
 			for i, end := range ends[1:] {
 				for k := range 8 {
@@ -223,8 +223,8 @@ func TestReachLocatesBreakpoints(t *testing.T) {
 		"sin(t)^200":                              nil,
 	} {
 		p := compile(t, text)
-		_, forward := march(t, p, -0.7, 8.9, 500)
-		_, backward := march(t, p, 8.9, -0.7, 500)
+		_, forward := walk(t, p, -0.7, 8.9, 500)
+		_, backward := walk(t, p, 8.9, -0.7, 500)
 		if !assert.Len(t, forward, len(want), text) || !assert.Len(t, backward, len(want), text) {
 			continue
 		}
@@ -243,8 +243,8 @@ func TestReachFindsTheNearestOfManyKinks(t *testing.T) {
 	for k := 35.0; k > 5; k-- {
 		want = append(want, math.Acos((k-20.5)/15))
 	}
-	_, forward := march(t, p, 0, math.Pi, 100)
-	_, backward := march(t, p, math.Pi, 0, 100)
+	_, forward := walk(t, p, 0, math.Pi, 100)
+	_, backward := walk(t, p, math.Pi, 0, 100)
 	slices.Reverse(backward)
 	assert.InDeltaSlice(t, want, forward, 1e-14)
 	assert.InDeltaSlice(t, want, backward, 1e-14)
@@ -270,7 +270,7 @@ func TestReachIsGenerous(t *testing.T) {
 		{"1/(1 + t)", 1e12, 30},
 		{"if(t < 0, sin(1e6*t), 1)", 1e300, 1},
 	} {
-		march(t, compile(t, c.text), 0, c.to, c.stretches+1)
+		walk(t, compile(t, c.text), 0, c.to, c.stretches+1)
 	}
 }
 
@@ -326,7 +326,7 @@ func TestStretchesAreSmooth(t *testing.T) {
 		p := compile(t, text)
 		from := math.Copysign(3, r.NormFloat64())
 		t.Run(text, func(t *testing.T) {
-			ends, _ := march(t, p, from, -from, 5000)
+			ends, _ := walk(t, p, from, -from, 5000)
 			for i, b := range ends[1:] {
 				a := ends[i]
 				if math.Abs(b-a) < 1e-6 {
@@ -388,9 +388,9 @@ func TestStaircase(t *testing.T) {
 	require.NoError(t, s.Taylor(dst, 2, 1))
 	assert.Equal(t, []float64{4, 0}, dst)
 
-	_, breaks := march(t, s, 0, 10, 5)
+	_, breaks := walk(t, s, 0, 10, 5)
 	assert.Equal(t, []float64{1, 3}, breaks)
-	_, breaks = march(t, s, 3, -1, 5)
+	_, breaks = walk(t, s, 3, -1, 5)
 	assert.Equal(t, []float64{1}, breaks)
 
 	var bounds [1]chain.Interval

@@ -21,10 +21,10 @@ type Program struct {
 	constants []float64
 	steps     []step
 	roots     []int32
-	blame     func(root int) string
-	settles   bool
+	usedBy    func(root int) string
+	snaps     bool
 
-	numbers, series, surveys sync.Pool
+	numbers, series, enclosures sync.Pool
 }
 
 type step struct {
@@ -36,10 +36,10 @@ type step struct {
 	uses uint8
 }
 
-// Compile returns the program for formulas that have no variables. If blame is
-// not nil it names who needs a formula, as in " in state n=3", for errors.
-func Compile(roots []*graph.Node, blame func(root int) string) *Program {
-	p := &Program{constants: []float64{0}, steps: make([]step, 0, len(roots)), roots: make([]int32, len(roots)), blame: blame}
+// Compile returns the program for formulas that have no variables. If usedBy is
+// not nil it says where a formula is needed, as in " in state n=3", for errors.
+func Compile(roots []*graph.Node, usedBy func(root int) string) *Program {
+	p := &Program{constants: []float64{0}, steps: make([]step, 0, len(roots)), roots: make([]int32, len(roots)), usedBy: usedBy}
 	// While compiling, constants are numbered downward from 0 and steps upward.
 	var constants, steps graph.Set
 	var env graph.Env
@@ -66,12 +66,12 @@ func Compile(roots []*graph.Node, blame func(root int) string) *Program {
 	for i, n := range roots {
 		p.roots[i] = visit(n)
 	}
-	p.number()
+	p.assignCells()
 	return p
 }
 
-// number turns the identifiers of Compile into cells, and counts uses.
-func (p *Program) number() {
+// assignCells turns the identifiers of Compile into cells, and counts uses.
+func (p *Program) assignCells() {
 	cell := func(id int32) int32 {
 		if id <= 0 {
 			return -id
@@ -108,7 +108,7 @@ func (p *Program) Taylor(dst []float64, theta float64, order int) error {
 	values, _ := p.numbers.Get().(*[]float64)
 	if values == nil {
 		length := p.cells()
-		if p.settles {
+		if p.snaps {
 			length *= 2
 		}
 		cells := make([]float64, length)
@@ -117,8 +117,8 @@ func (p *Program) Taylor(dst []float64, theta float64, order int) error {
 	}
 	defer p.numbers.Put(values)
 	v := (*values)[:p.cells()]
-	if p.settles {
-		p.settle(v, (*values)[len(v):], theta)
+	if p.snaps {
+		p.evaluateSnapped(v, (*values)[len(v):], theta)
 	} else {
 		p.evaluate(v, theta)
 	}
@@ -163,28 +163,28 @@ func (p *Program) undefined(root int, theta float64) error {
 	return env.Diagnose(s.node, p.when(root, theta))
 }
 
-// when words a time, in the variable that the formulas use for it.
+// when describes a time for a message, in the variable that the formulas use for it.
 func (p *Program) when(root int, theta float64) string {
 	var when string
 	if len(p.steps) > 0 { // the first step can only be time itself
 		when = fmt.Sprintf(" at %v = %.10g", p.steps[0].node, theta)
 	}
-	if p.blame != nil {
-		when += p.blame(root)
+	if p.usedBy != nil {
+		when += p.usedBy(root)
 	}
 	return when
 }
 
-// tiny stands in for the spacing of floating-point numbers next to 0, so that
+// minULP stands in for the spacing of floating-point numbers next to 0, so that
 // there too a breakpoint is reached in a bounded number of steps.
-const tiny = 1e-60
+const minULP = 1e-60
 
 // ulp returns about the spacing of floating-point numbers at theta.
 func ulp(theta float64) float64 {
 	x := min(math.Abs(theta), math.MaxFloat64/2)
-	return max(math.Nextafter(x, math.Inf(1))-x, tiny)
+	return max(math.Nextafter(x, math.Inf(1))-x, minULP)
 }
 
-// slack is how near a breakpoint must be to count as being at theta, which as
+// timeRoundoff is how near a breakpoint must be to count as being at theta, which as
 // a rounded product ε × clock may have missed it.
-func slack(theta float64) float64 { return 16 * ulp(theta) }
+func timeRoundoff(theta float64) float64 { return 16 * ulp(theta) }

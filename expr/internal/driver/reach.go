@@ -20,16 +20,16 @@ const (
 // grow while they pass and are bisected when they fail. A breakpoint at to is
 // reported too, so that a caller who goes on from there does not lose it.
 func (p *Program) Reach(from, to float64) chain.Stretch {
-	if !(math.Abs(to-from) > slack(from)) {
+	if !(math.Abs(to-from) > timeRoundoff(from)) {
 		return chain.Stretch{End: to}
 	}
-	s := p.survey()
-	defer p.surveys.Put(s)
+	s := p.getEnclosure()
+	defer p.enclosures.Put(s)
 	s.begin()
 	dir := math.Copysign(1, to-from)
-	start := from + dir*slack(from)
+	start := from + dir*timeRoundoff(from)
 	// A formula that cannot be resolved still has to be crossed.
-	shortest := 64 * slack(from)
+	shortest := 64 * timeRoundoff(from)
 
 	end, failed := start, start // failed is where the last step that failed went to
 	step, passes := math.Inf(1), 0
@@ -48,7 +48,7 @@ func (p *Program) Reach(from, to float64) chain.Stretch {
 		short := math.Abs(next-from) <= shortest
 		v := s.try(end, next, short)
 		switch {
-		case v.switching == nil && (!v.coarse || short):
+		case v.switching == nil && (!v.unresolved || short):
 			s.accept()
 			end = next
 			if passes++; dir*(failed-end) <= 0 {
@@ -58,12 +58,12 @@ func (p *Program) Reach(from, to float64) chain.Stretch {
 			}
 			continue
 		case v.switching != nil && step < 1.5*ulp(end):
-			return chain.Stretch{End: rounder(end, next), Break: v.switching.describe()}
+			return chain.Stretch{End: shorterDecimal(end, next), Break: v.switching.describe()}
 		case v.switching == nil && step <= math.Abs(end-from)/4:
 			return s.finish(end, dir)
 		}
 		before, after = end, end
-		if v.switching != nil && !v.coarse && guesses < maxGuesses && graph.Finite(step) {
+		if v.switching != nil && !v.unresolved && guesses < maxGuesses && graph.Finite(step) {
 			guesses++
 			before, after = s.locate(end, next)
 		}
@@ -81,8 +81,8 @@ func (p *Program) Reach(from, to float64) chain.Stretch {
 
 // finish looks just past the end for a breakpoint, which the next stretch
 // would take as passed.
-func (s *survey) finish(end, dir float64) chain.Stretch {
-	if beyond := end + dir*slack(end); graph.Finite(beyond) {
+func (s *enclosure) finish(end, dir float64) chain.Stretch {
+	if beyond := end + dir*timeRoundoff(end); graph.Finite(beyond) {
 		if v := s.try(end, beyond, true); v.switching != nil {
 			return chain.Stretch{End: end, Break: v.switching.describe()}
 		}
@@ -90,8 +90,8 @@ func (s *survey) finish(end, dir float64) chain.Stretch {
 	return chain.Stretch{End: end}
 }
 
-// rounder picks the neighbour that a person would have typed.
-func rounder(x, y float64) float64 {
+// shorterDecimal picks the neighbour that a person would have typed.
+func shorterDecimal(x, y float64) float64 {
 	digits := func(x float64) int { return len(strconv.FormatFloat(x, 'e', -1, 64)) }
 	switch {
 	case x*y <= 0:

@@ -13,13 +13,13 @@ import (
 type expansion struct {
 	width        int // coefficients to a series
 	coefficients []float64
-	// flat marks the cells that are constant near the time, and not only to
+	// locallyConstant marks the cells that are constant near the time, and not only to
 	// this order: √x is smooth where x stays at 0.
-	flat      []bool
-	work, gap []float64
+	locallyConstant []bool
+	work, gap       []float64
 
-	side, slack float64
-	tied        bool // whether the side has mattered
+	side, timeRoundoff float64
+	tied               bool // whether the side has mattered
 }
 
 func (e *expansion) of(cell int32) []float64 {
@@ -31,12 +31,12 @@ func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 // expand fills e with the series at theta, on the left if side is -1 and on
 // the right if it is 1.
 func (p *Program) expand(e *expansion, theta float64, order int, side float64) {
-	e.width, e.side, e.slack, e.tied = order+1, side, slack(theta), false
-	e.coefficients, e.flat = resize(e.coefficients, p.cells()*e.width), resize(e.flat, p.cells())
+	e.width, e.side, e.timeRoundoff, e.tied = order+1, side, timeRoundoff(theta), false
+	e.coefficients, e.locallyConstant = resize(e.coefficients, p.cells()*e.width), resize(e.locallyConstant, p.cells())
 	e.work, e.gap = resize(e.work, taylor.Work*e.width), resize(e.gap, e.width)
 	for i, x := range p.constants {
 		taylor.Constant(e.of(int32(i)), x)
-		e.flat[i] = true
+		e.locallyConstant[i] = true
 	}
 	for i := range p.steps {
 		s, cell := &p.steps[i], int32(len(p.constants)+i)
@@ -44,14 +44,14 @@ func (p *Program) expand(e *expansion, theta float64, order int, side float64) {
 		switch a, b := e.of(s.a)[0], e.of(s.b)[0]; {
 		case s.op == graph.Time:
 			taylor.Constant(dst, theta)
-			dst[1], e.flat[cell] = 1, false
-		case e.flat[s.a] && e.flat[s.b] && e.flat[s.c],
-			e.flat[s.a] && a == 0 && (s.op == graph.Mul || s.op == graph.Chain || s.op == graph.Div),
-			e.flat[s.b] && b == 0 && s.op == graph.Mul:
+			dst[1], e.locallyConstant[cell] = 1, false
+		case e.locallyConstant[s.a] && e.locallyConstant[s.b] && e.locallyConstant[s.c],
+			e.locallyConstant[s.a] && a == 0 && (s.op == graph.Mul || s.op == graph.Chain || s.op == graph.Div),
+			e.locallyConstant[s.b] && b == 0 && s.op == graph.Mul:
 			taylor.Constant(dst, s.node.Apply(a, b, e.of(s.c)[0]))
-			e.flat[cell] = true
+			e.locallyConstant[cell] = true
 		default:
-			e.flat[cell] = !e.smooth(dst, s) && e.branch(dst, s)
+			e.locallyConstant[cell] = !e.smooth(dst, s) && e.branch(dst, s)
 		}
 	}
 }
@@ -93,19 +93,19 @@ func (e *expansion) smooth(dst []float64, s *step) bool {
 }
 
 // branch does a step that chooses, and reports whether the result is flat.
-func (e *expansion) branch(dst []float64, s *step) (flat bool) {
+func (e *expansion) branch(dst []float64, s *step) (locallyConstant bool) {
 	a, b := e.of(s.a), e.of(s.b)
 	pick := func(first bool, x, y int32) bool {
 		if !first {
 			x = y
 		}
 		copy(dst, e.of(x))
-		return e.flat[x]
+		return e.locallyConstant[x]
 	}
 	constant := func(x float64) bool { taylor.Constant(dst, x); return true }
 	switch s.op {
 	case graph.If:
-		if e.flat[s.a] && !math.IsNaN(a[0]) {
+		if e.locallyConstant[s.a] && !math.IsNaN(a[0]) {
 			return pick(a[0] != 0, s.b, s.c)
 		}
 	case graph.Less, graph.LessEq, graph.Equal, graph.NotEqual:
@@ -159,7 +159,7 @@ func (e *expansion) sign(a []float64, c float64, b []float64) (sign float64, ok 
 		case math.IsNaN(x):
 			return 0, false
 		case x == 0:
-		case k+1 < e.width && graph.Finite(e.gap[k+1]) && math.Abs(x) <= e.slack*float64(k+1)*math.Abs(e.gap[k+1]):
+		case k+1 < e.width && graph.Finite(e.gap[k+1]) && math.Abs(x) <= e.timeRoundoff*float64(k+1)*math.Abs(e.gap[k+1]):
 		default:
 			return sign * math.Copysign(1, x), true
 		}
@@ -169,9 +169,9 @@ func (e *expansion) sign(a []float64, c float64, b []float64) (sign float64, ok 
 	return 0, true
 }
 
-func (e *expansion) lookup(dst []float64, n *graph.Node, a []float64) (flat bool) {
+func (e *expansion) lookup(dst []float64, n *graph.Node, a []float64) (locallyConstant bool) {
 	table, x, side := n.Symbol.Table, a[0], 1.0
-	if near := e.slack * math.Abs(a[1]); near > 0 {
+	if near := e.timeRoundoff * math.Abs(a[1]); near > 0 {
 		if knot := table.Next(x-near, 1); knot <= x+near {
 			x = knot
 		}

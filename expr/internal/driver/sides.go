@@ -35,7 +35,7 @@ func (p *Program) differentiate(dst, values []float64, theta float64, order int)
 	for d, root := range p.roots {
 		series := s.common(root)
 		if series == nil {
-			n := p.step(p.roughest(s, root)).node
+			n := p.step(p.firstNonSmooth(s, root)).node
 			return n.Errorf("%v is %w%s: it lacks a derivative of order %d or below, so expand at another time or use the direct method",
 				n, chain.ErrNotSmooth, p.when(d, theta), order)
 		}
@@ -65,11 +65,11 @@ func (s *sides) common(cell int32) []float64 {
 		if !s.right.tied {
 			continue
 		}
-		// The sides may differ by roundoff, and by the slope over the slack.
+		// The sides may differ by roundoff, and by the slope times the roundoff in time.
 		largest = max(largest, math.Abs(right[k]))
 		tolerance := 1e-10*math.Abs(right[k]) + 1e-14*largest
 		if next := float64(k+1) * (math.Abs(right[k+1]) + math.Abs(left[k+1])); graph.Finite(next) {
-			tolerance += next * 2 * s.right.slack
+			tolerance += next * 2 * s.right.timeRoundoff
 		}
 		if math.Abs(right[k]-left[k]) > tolerance || k == 0 && math.Abs(right[0]-s.values[cell]) > tolerance {
 			return nil
@@ -78,8 +78,8 @@ func (s *sides) common(cell int32) []float64 {
 	return right
 }
 
-// roughest descends from a cell that is not smooth to where that begins.
-func (p *Program) roughest(s *sides, cell int32) int32 {
+// firstNonSmooth descends from a cell that is not smooth to where that begins.
+func (p *Program) firstNonSmooth(s *sides, cell int32) int32 {
 	from := p.step(cell)
 	args := from.args()
 	if from.op == graph.If && s.values[from.a] == 0 {
@@ -89,7 +89,7 @@ func (p *Program) roughest(s *sides, cell int32) int32 {
 	}
 	for _, arg := range args {
 		if p.step(arg) != nil && s.common(arg) == nil {
-			return p.roughest(s, arg)
+			return p.firstNonSmooth(s, arg)
 		}
 	}
 	return cell

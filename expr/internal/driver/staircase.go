@@ -22,7 +22,7 @@ func (s *Staircase) level(theta float64) int {
 		return 0
 	}
 	theta = min(theta, last)
-	return int(theta + slack(theta)/4)
+	return int(theta + timeRoundoff(theta)/4)
 }
 
 // jumps reports whether level k differs from the one before.
@@ -38,7 +38,7 @@ func (s *Staircase) Taylor(dst []float64, theta float64, order int) error {
 		copy(dst, s.Levels[k])
 		return nil
 	}
-	if math.Abs(theta-float64(k)) <= slack(theta) && s.jumps(k) {
+	if math.Abs(theta-float64(k)) <= timeRoundoff(theta) && s.jumps(k) {
 		return fmt.Errorf("%s: the chain is %w at θ = %d, where this snapshot takes over: use finite differences or the direct method",
 			s.Names[k], chain.ErrNotSmooth, k)
 	}
@@ -63,13 +63,13 @@ func (s *Staircase) Enclose(dst []chain.Interval, lo, hi float64) {
 
 // Reach implements [chain.Drivers].
 func (s *Staircase) Reach(from, to float64) chain.Stretch {
-	dir, k := 1, s.level(from+slack(from))+1
+	dir, k := 1, s.level(from+timeRoundoff(from))+1
 	if to < from {
-		dir, k = -1, s.level(from-slack(from))
+		dir, k = -1, s.level(from-timeRoundoff(from))
 	}
 	for ; 0 < k && k < len(s.Levels); k += dir {
 		past := float64(dir) * (float64(k) - to)
-		if past > slack(to) {
+		if past > timeRoundoff(to) {
 			break
 		}
 		if s.jumps(k) {

@@ -25,20 +25,21 @@ type Builder struct {
 	Place *string
 
 	made  Set
-	spare []Node
+	block []Node // allocated, and not yet used
 }
 
 // Len returns the number of nodes made.
 func (b *Builder) Len() int { return len(b.made.nodes) }
 
+// intern returns the one node with an identity (hash consing).
 func (b *Builder) intern(id identity) *Node {
-	if len(b.spare) == 0 {
-		b.spare = make([]Node, min(b.Len()+32, 4096))
+	if len(b.block) == 0 {
+		b.block = make([]Node, min(b.Len()+32, 4096))
 	}
 	b.Work += 30 // a look-up takes as long as this many operations
-	n := &b.spare[0]
+	n := &b.block[0]
 	*n = Node{identity: id, Place: b.Place}
-	if n.measure(); n.Deps == 0 && n.Op != Const {
+	if n.annotate(); n.Deps == 0 && n.Op != Const {
 		if x := b.Eval(n); Finite(x) {
 			return b.Const(x)
 		}
@@ -47,14 +48,14 @@ func (b *Builder) intern(id identity) *Node {
 	if !added {
 		return b.made.nodes[number]
 	}
-	if b.spare = b.spare[1:]; b.Len() > MaxNodes {
+	if b.block = b.block[1:]; b.Len() > MaxNodes {
 		b.fail(n.Errorf("%w", ErrTooManyNodes))
 	}
 	return n
 }
 
-// measure sets the fields that follow from the identity.
-func (n *Node) measure() {
+// annotate sets the fields that follow from the identity.
+func (n *Node) annotate() {
 	var deps [3]Deps
 	var size [3]int64
 	for i, arg := range n.Args() {
@@ -98,7 +99,7 @@ func NewVar(name string, slot int) *Node {
 
 func newLeaf(id identity) *Node {
 	n := &Node{identity: id}
-	n.measure()
+	n.annotate()
 	return n
 }
 

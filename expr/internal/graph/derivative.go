@@ -7,12 +7,13 @@ import "math"
 // instant of continuous time, which carries no weight. A variable that moves a
 // jump in time is an error, since the derivative would be an impulse.
 func (b *Builder) Derivative(n *Node, slot int, continuous bool) (*Node, error) {
-	d := differ{Builder: b, in: On(slot), continuous: continuous, done: map[*Node]*Node{}}
-	slope := d.slope(n)
-	return slope, d.err
+	d := differentiator{Builder: b, in: On(slot), continuous: continuous, done: map[*Node]*Node{}}
+	derivative := d.derivative(n)
+	return derivative, d.err
 }
 
-type differ struct {
+// A differentiator applies the rules of differentiation, once to each distinct node.
+type differentiator struct {
 	*Builder
 	in         Deps // a variable, or OnTime, for which ties are not checked
 	continuous bool
@@ -20,21 +21,22 @@ type differ struct {
 	err        error
 }
 
-func (d *differ) slope(n *Node) *Node {
+func (d *differentiator) derivative(n *Node) *Node {
 	if n == nil || n.Deps&d.in == 0 {
 		return d.Const(0)
 	}
-	slope, ok := d.done[n]
+	derivative, ok := d.done[n]
 	if !ok {
-		da, db, dc := d.slope(n.A), d.slope(n.B), d.slope(n.C)
+		da, db, dc := d.derivative(n.A), d.derivative(n.B), d.derivative(n.C)
 		d.Place = n.Place
-		slope = d.rule(n, da, db, dc)
-		d.done[n] = slope
+		derivative = d.differentiate(n, da, db, dc)
+		d.done[n] = derivative
 	}
-	return slope
+	return derivative
 }
 
-func (d *differ) rule(n, da, db, dc *Node) *Node {
+// differentiate returns the derivative of n, given those of its arguments.
+func (d *differentiator) differentiate(n, da, db, dc *Node) *Node {
 	a, b := n.A, n.B
 	zero := d.Const(0)
 	switch n.Op {
@@ -69,7 +71,7 @@ func (d *differ) rule(n, da, db, dc *Node) *Node {
 	case Mod:
 		quotient := d.Div(a, b)
 		whole := d.Unary(Floor, quotient)
-		return d.Add(d.Sub(da, d.Mul(db, whole)), d.jump(n, quotient, whole, d.slope(quotient)))
+		return d.Add(d.Sub(da, d.Mul(db, whole)), d.jump(n, quotient, whole, d.derivative(quotient)))
 	case Min:
 		return d.kink(a, b, da, db)
 	case Max:
@@ -88,22 +90,22 @@ func (d *differ) rule(n, da, db, dc *Node) *Node {
 		if da.Is(0) {
 			return d.Mul(db, d.Sub(d.Binary(Poisson, d.Shift(a, -1), b), n))
 		}
-		return d.slope(d.byGamma(n.identity))
+		return d.derivative(d.byGamma(n.identity))
 	case Binomial, Choose:
 		if n.Op == Binomial && da.Is(0) && db.Is(0) {
 			fewer := d.Shift(b, -1)
 			return d.Mul(d.Mul(dc, b), d.Sub(d.Binomial(d.Shift(a, -1), fewer, n.C), d.Binomial(a, fewer, n.C)))
 		}
-		return d.slope(d.byGamma(n.identity))
+		return d.derivative(d.byGamma(n.identity))
 	}
 	return d.Binary(Chain, da, d.outer(n))
 }
 
 // outer returns f'(a) for the smooth function n = f(a).
-func (d *differ) outer(n *Node) *Node {
+func (d *differentiator) outer(n *Node) *Node {
 	a, one := n.A, d.Const(1)
 	square := func(x *Node) *Node { return d.Binary(Pow, x, d.Const(2)) }
-	bell := func(x *Node) *Node { return d.Mul(d.Unary(Logistic, x), d.Unary(Logistic, d.Unary(Neg, x))) }
+	logisticDensity := func(x *Node) *Node { return d.Mul(d.Unary(Logistic, x), d.Unary(Logistic, d.Unary(Neg, x))) }
 	polygamma := func(order float64) *Node { return d.make(identity{Op: Polygamma, A: a, Value: order}) }
 	switch n.Op {
 	case Exp, Expm1:
@@ -129,9 +131,9 @@ func (d *differ) outer(n *Node) *Node {
 	case Cosh:
 		return d.Unary(Sinh, a)
 	case Tanh:
-		return d.Mul(d.Const(4), bell(d.Mul(d.Const(2), a)))
+		return d.Mul(d.Const(4), logisticDensity(d.Mul(d.Const(2), a)))
 	case Logistic:
-		return bell(a)
+		return logisticDensity(a)
 	case Erf:
 		return d.Mul(d.Const(2/math.SqrtPi), d.Unary(Exp, d.Unary(Neg, square(a))))
 	case Gauss:
@@ -148,14 +150,14 @@ func (d *differ) outer(n *Node) *Node {
 	panic("graph: no derivative for " + operations[n.Op].name)
 }
 
-// kink returns the slope that is less where a < b, and more where a > b.
-func (d *differ) kink(a, b, less, more *Node) *Node {
+// kink returns the derivative that is less where a < b, and more where a > b.
+func (d *differentiator) kink(a, b, less, more *Node) *Node {
 	tie := less
 	if d.in != OnTime {
 		tie = d.Binary(Agree, less, more)
 		if gap := d.Sub(a, b); d.continuous && gap.Deps&Smoothly != 0 {
-			inTime := differ{Builder: d.Builder, in: OnTime, done: map[*Node]*Node{}}
-			tie = d.If(inTime.slope(gap), less, tie)
+			inTime := differentiator{Builder: d.Builder, in: OnTime, done: map[*Node]*Node{}}
+			tie = d.If(inTime.derivative(gap), less, tie)
 		}
 	}
 	return d.If(d.Binary(Equal, a, b), tie, d.If(d.Binary(Less, a, b), less, more))
@@ -163,19 +165,19 @@ func (d *differ) kink(a, b, less, more *Node) *Node {
 
 const movesJump = "it moves a jump in time, in"
 
-// jump returns the slope of n, which is constant but for a jump where a = b.
-func (d *differ) jump(n, a, b, gapSlope *Node) *Node {
+// jump returns the derivative of n, which is constant but for a jump where a = b.
+func (d *differentiator) jump(n, a, b, gapDerivative *Node) *Node {
 	zero := d.Const(0)
-	if d.in == OnTime || gapSlope.Is(0) {
+	if d.in == OnTime || gapDerivative.Is(0) {
 		return zero
 	}
 	if (a.Deps|b.Deps)&Smoothly != 0 {
 		d.refuse(n, movesJump)
 	}
-	return d.If(d.Binary(Equal, a, b), d.Binary(Agree, zero, gapSlope), zero)
+	return d.If(d.Binary(Equal, a, b), d.Binary(Agree, zero, gapDerivative), zero)
 }
 
-func (d *differ) refuse(n *Node, why string) {
+func (d *differentiator) refuse(n *Node, why string) {
 	if d.err == nil {
 		d.err = n.Errorf("there is no derivative in the parameter: %s %v; compare the results at two values of it", why, n)
 	}

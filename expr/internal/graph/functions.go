@@ -52,7 +52,7 @@ func (op Op) Series() taylor.Func { return operations[op].series }
 // cover constants, variables and sums.
 func (n *Node) Apply(a, b, c float64) float64 {
 	if !n.Varies() {
-		a = n.settle(a, b)
+		a = n.snap(a, b)
 	}
 	if f := operations[n.Op].value; f != nil {
 		return f(a)
@@ -102,7 +102,7 @@ func (n *Node) Apply(a, b, c float64) float64 {
 		}
 		return math.Pow(a, b)
 	case Mod:
-		if !n.Varies() && a != 0 && ties(a, b*math.Round(a/b)) {
+		if !n.Varies() && a != 0 && nearlyEqual(a, b*math.Round(a/b)) {
 			return 0
 		}
 		return special.Mod(a, b)
@@ -126,24 +126,24 @@ func (n *Node) Apply(a, b, c float64) float64 {
 	return math.NaN()
 }
 
-// settle moves the first argument of a step onto the edge that it misses only
-// by roundoff, so that floor(0.29*100) is 29 and 3*0.1 <= 0.3 holds. Functions
+// snap moves the first argument of a step function onto the jump that it misses
+// only by roundoff, so that floor(0.29*100) is 29 and 3*0.1 <= 0.3 holds. Functions
 // of time are left alone: their breakpoints are located as they are computed.
-func (n *Node) settle(a, b float64) float64 {
+func (n *Node) snap(a, b float64) float64 {
 	if n.Op == Floor || n.Op == Ceil {
 		b = math.RoundToEven(a)
 	} else if !n.Op.Compares() {
 		return a
 	}
-	if ties(a, b) {
+	if nearlyEqual(a, b) {
 		return b
 	}
 	return a
 }
 
-// ties reports whether two numbers differ by no more than a few roundings.
+// nearlyEqual reports whether two numbers differ by no more than a few roundings.
 // Different whole numbers never do.
-func ties(a, b float64) bool {
+func nearlyEqual(a, b float64) bool {
 	gap := math.Abs(a - b)
 	return gap <= 2*Roundoff*math.Abs(a) && gap < 0.125
 }

@@ -9,14 +9,14 @@ import (
 // formulas to nodes in a fraction of the memory, which is what a model with a
 // million functions of time runs short of. The zero Set is empty.
 type Set struct {
-	nodes []*Node
-	slots []slot // open-addressed, and at most half full
+	nodes   []*Node
+	buckets []bucket // open-addressed, and at most half full
 }
 
-// A slot keeps the hash, so that most probes need not fetch a node.
-type slot struct {
+// A bucket keeps the hash, so that most look-ups need not fetch a node.
+type bucket struct {
 	hash  uint32
-	count int32 // the node's number plus 1, or 0 if the slot is empty
+	count int32 // the node's number plus 1, or 0 if the bucket is empty
 }
 
 // Nodes lists the nodes by number.
@@ -24,31 +24,31 @@ func (s *Set) Nodes() []*Node { return s.nodes }
 
 // Find returns the number of a node, or -1.
 func (s *Set) Find(n *Node) int32 {
-	if s.slots == nil {
+	if s.buckets == nil {
 		return -1
 	}
-	return s.probe(n).count - 1
+	return s.find(n).count - 1
 }
 
 // Number returns the number of a node, and whether it has just been added.
 func (s *Set) Number(n *Node) (number int32, added bool) {
-	if 2*len(s.nodes) >= len(s.slots) {
+	if 2*len(s.nodes) >= len(s.buckets) {
 		s.grow()
 	}
-	at := s.probe(n)
+	at := s.find(n)
 	if added = at.count == 0; added {
 		s.nodes = append(s.nodes, n)
-		*at = slot{n.hash, int32(len(s.nodes))}
+		*at = bucket{n.hash, int32(len(s.nodes))}
 	}
 	return at.count - 1, added
 }
 
-// probe returns the slot of the node that is the same formula as n, or the
+// find returns the bucket of the node that is the same formula as n, or the
 // empty one where it belongs.
-func (s *Set) probe(n *Node) *slot {
-	mask := uint32(len(s.slots) - 1)
+func (s *Set) find(n *Node) *bucket {
+	mask := uint32(len(s.buckets) - 1)
 	for i := n.hash; ; i++ {
-		at := &s.slots[i&mask]
+		at := &s.buckets[i&mask]
 		if at.count == 0 || at.hash == n.hash && (s.nodes[at.count-1] == n || s.nodes[at.count-1].identity == n.identity) {
 			return at
 		}
@@ -56,19 +56,19 @@ func (s *Set) probe(n *Node) *slot {
 }
 
 func (s *Set) grow() {
-	old := s.slots
-	s.slots = make([]slot, max(2*len(old), 32))
-	s.nodes = slices.Grow(s.nodes, len(s.slots)/2-len(s.nodes))
-	mask := uint32(len(s.slots) - 1)
+	old := s.buckets
+	s.buckets = make([]bucket, max(2*len(old), 32))
+	s.nodes = slices.Grow(s.nodes, len(s.buckets)/2-len(s.nodes))
+	mask := uint32(len(s.buckets) - 1)
 	for _, moved := range old {
 		if moved.count == 0 {
 			continue
 		}
 		i := moved.hash
-		for s.slots[i&mask].count != 0 {
+		for s.buckets[i&mask].count != 0 {
 			i++
 		}
-		s.slots[i&mask] = moved
+		s.buckets[i&mask] = moved
 	}
 }
 

@@ -216,12 +216,12 @@ func (l *lowerer) binary(t *ast.BinaryNode) *graph.Node {
 	x, y := l.operand(t.Left), l.operand(t.Right)
 	switch t.Operator {
 	case "+":
-		return l.snap(t, l.Add(x, y))
+		return l.flushRoundoff(t, l.Add(x, y))
 	case "-":
 		if power := exponent(t.Right); x.Is(1) && y.Op == graph.Const && power != nil && l.isBuiltIn("exp") {
 			return l.Unary(graph.Neg, l.Unary(graph.Expm1, l.operand(power))) // y has lost the digits
 		}
-		return l.snap(t, l.Sub(x, y))
+		return l.flushRoundoff(t, l.Sub(x, y))
 	case "*":
 		return l.Mul(x, y)
 	case "/":
@@ -281,9 +281,9 @@ func (l *lowerer) member(value, tree ast.Node) *graph.Node {
 	return found
 }
 
-// snap returns 0 for a constant sum such as 1 - 0.7 - 0.3, whose roundoff would
-// otherwise open a path between two states.
-func (l *lowerer) snap(tree *ast.BinaryNode, sum *graph.Node) *graph.Node {
+// flushRoundoff returns 0 for a constant sum such as 1 - 0.7 - 0.3, whose
+// roundoff would otherwise open a path between two states.
+func (l *lowerer) flushRoundoff(tree *ast.BinaryNode, sum *graph.Node) *graph.Node {
 	if left := l.done[tree.Left]; sum.Op == graph.Const && math.Abs(sum.Value) < 1e-6*math.Abs(left.Value) &&
 		math.Abs(sum.Value) <= graph.Roundoff*l.magnitude(tree) {
 		return l.Const(0)

@@ -158,7 +158,7 @@ func checkEqualities(tokens []token) error {
 }
 
 // rewrite spells tokens for expr-lang. It brackets what follows not, so that
-// not x < 1 denies the comparison.
+// not x < 1 negates the comparison.
 func rewrite(tokens []token) (string, error) {
 	var s strings.Builder
 	closeBefore := map[int]int{}
@@ -172,7 +172,7 @@ func rewrite(tokens []token) (string, error) {
 		case t.kind == number && !strings.ContainsAny(t.text, ".e"):
 			s.WriteString(t.text + ".0")
 		case t.is("not"):
-			length, err := denied(tokens[i+1:])
+			length, err := negatedLength(tokens[i+1:])
 			if err != nil {
 				return "", err
 			}
@@ -187,9 +187,9 @@ func rewrite(tokens []token) (string, error) {
 	return s.String(), nil
 }
 
-// denied returns how many of the tokens after not it applies to.
-func denied(tokens []token) (length int, err error) {
-	var depth, denials int
+// negatedLength returns how many of the tokens after not it applies to.
+func negatedLength(tokens []token) (length int, err error) {
+	var depth, negations int
 	var compares, computes bool
 	for ; length < len(tokens); length++ {
 		t := tokens[length]
@@ -203,7 +203,7 @@ func denied(tokens []token) (length int, err error) {
 			depth--
 		case depth > 0:
 		case t.is("not"):
-			if denials++; denials > maxDepth {
+			if negations++; negations > maxDepth {
 				return 0, errDeep
 			}
 		case t.compares():

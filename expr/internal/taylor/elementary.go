@@ -6,11 +6,16 @@ import (
 	"github.com/slowchain/slowchain/expr/internal/special"
 )
 
+// Each function y = f(a) satisfies a differential equation y′ = g a′, with g
+// made of y and a. Equating coefficients gives the recurrence
+//
+//	k y[k] = Σ j a[j] g[k-j],   j = 1, …, k.
+
 // A Func sets dst to a function of the series a.
 type Func func(dst, a, work []float64)
 
-// chain returns coefficient k of y, where y' = slope a'.
-func chain(a, slope []float64, k int) float64 {
+// chainRule returns coefficient k of y, where y' = slope a'.
+func chainRule(a, slope []float64, k int) float64 {
 	var sum float64
 	for j := 1; j <= k; j++ {
 		if a[j] != 0 {
@@ -20,7 +25,8 @@ func chain(a, slope []float64, k int) float64 {
 	return sum / float64(k)
 }
 
-// saturate sets dst to the constant that a function has settled on. The
+// saturate sets dst to the constant that a function has reached, to working
+// precision. The
 // argument may have overflowed, but a pole must not be hidden.
 func saturate(dst, a []float64, value float64) {
 	if singular(a) {
@@ -38,7 +44,7 @@ func integrate(dst, a, slope []float64, value float64) {
 	}
 	dst[0] = value
 	for k := 1; k < len(dst); k++ {
-		dst[k] = chain(a, slope, k)
+		dst[k] = chainRule(a, slope, k)
 	}
 }
 
@@ -66,32 +72,32 @@ func Log(dst, a, _ []float64) {
 	dst[0] = math.Log(a[0])
 	for k := 1; k < len(dst); k++ {
 		dst[k] = 0
-		dst[k] = (a[k] - chain(dst, a, k)) / a[0]
+		dst[k] = (a[k] - chainRule(dst, a, k)) / a[0]
 	}
 }
 
 // Sqrt sets dst = √a.
 func Sqrt(dst, a, _ []float64) { powConst(dst, a, 0.5, nil) }
 
-// pair solves y' = z a' and z' = sign y a'.
-func pair(y, z, a []float64, y0, z0, sign float64) {
+// coupled solves y' = z a' and z' = sign y a'.
+func coupled(y, z, a []float64, y0, z0, sign float64) {
 	y[0], z[0] = y0, z0
 	for k := 1; k < len(y); k++ {
-		y[k], z[k] = chain(a, z, k), sign*chain(a, y, k)
+		y[k], z[k] = chainRule(a, z, k), sign*chainRule(a, y, k)
 	}
 }
 
 // Sin sets dst = sin a.
-func Sin(dst, a, work []float64) { pair(dst, work, a, math.Sin(a[0]), math.Cos(a[0]), -1) }
+func Sin(dst, a, work []float64) { coupled(dst, work, a, math.Sin(a[0]), math.Cos(a[0]), -1) }
 
 // Cos sets dst = cos a.
-func Cos(dst, a, work []float64) { pair(dst, work, a, math.Cos(a[0]), -math.Sin(a[0]), -1) }
+func Cos(dst, a, work []float64) { coupled(dst, work, a, math.Cos(a[0]), -math.Sin(a[0]), -1) }
 
 // Sinh sets dst = sinh a.
-func Sinh(dst, a, work []float64) { pair(dst, work, a, math.Sinh(a[0]), math.Cosh(a[0]), 1) }
+func Sinh(dst, a, work []float64) { coupled(dst, work, a, math.Sinh(a[0]), math.Cosh(a[0]), 1) }
 
 // Cosh sets dst = cosh a.
-func Cosh(dst, a, work []float64) { pair(dst, work, a, math.Cosh(a[0]), math.Sinh(a[0]), 1) }
+func Cosh(dst, a, work []float64) { coupled(dst, work, a, math.Cosh(a[0]), math.Sinh(a[0]), 1) }
 
 // riccati solves y' = (c + linear y + square y²) a'. The caller gives the
 // bracket's first value, which would cancel if it were formed from y.
@@ -102,7 +108,7 @@ func riccati(dst, a, slope []float64, value, slope0, linear, square float64) {
 	}
 	dst[0], slope[0] = value, slope0
 	for k := 1; k < len(dst); k++ {
-		dst[k] = chain(a, slope, k)
+		dst[k] = chainRule(a, slope, k)
 		var sum float64
 		for j := 0; j <= k; j++ {
 			sum += dst[j] * dst[k-j]
@@ -159,8 +165,8 @@ func Atan(dst, a, work []float64) {
 	integrate(dst, a, slope, math.Atan(a[0]))
 }
 
-// bell sets dst = c exp(-rate a²), for the c that gives it the value.
-func bell(dst, a, work []float64, value, rate float64) {
+// gaussian sets dst = c exp(-rate a²), for the c that gives it the value.
+func gaussian(dst, a, work []float64, value, rate float64) {
 	if value == 0 {
 		saturate(dst, a, 0)
 		return
@@ -172,7 +178,7 @@ func bell(dst, a, work []float64, value, rate float64) {
 }
 
 // Gauss sets dst to the standard normal density of a.
-func Gauss(dst, a, work []float64) { bell(dst, a, work, special.Gauss(a[0]), 0.5) }
+func Gauss(dst, a, work []float64) { gaussian(dst, a, work, special.Gauss(a[0]), 0.5) }
 
 // Phi sets dst to the standard normal distribution function of a.
 func Phi(dst, a, work []float64) {
@@ -184,6 +190,6 @@ func Phi(dst, a, work []float64) {
 // Erf sets dst = erf a.
 func Erf(dst, a, work []float64) {
 	slope := work[:len(a)]
-	bell(slope, a, work[len(a):], 2/math.SqrtPi*math.Exp(-a[0]*a[0]), 1)
+	gaussian(slope, a, work[len(a):], 2/math.SqrtPi*math.Exp(-a[0]*a[0]), 1)
 	integrate(dst, a, slope, math.Erf(a[0]))
 }

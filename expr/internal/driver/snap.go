@@ -12,27 +12,28 @@ import (
 // floor(12*mod(t, 1)) is the month at every t = k/12. It must be called before
 // the program is used.
 func (p *Program) InSteps() {
-	p.settles = slices.ContainsFunc(p.steps, func(s step) bool {
+	p.snaps = slices.ContainsFunc(p.steps, func(s step) bool {
 		return s.op.Compares() || s.op == graph.Floor || s.op == graph.Ceil || s.op == graph.Mod || s.op == graph.Lookup
 	})
 }
 
-// settle is [Program.evaluate] for [Program.InSteps]. It carries along the size
-// of the numbers that each cell was computed from, which sets its roundoff.
-func (p *Program) settle(v, sizes []float64, theta float64) {
+// evaluateSnapped is [Program.evaluate] for [Program.InSteps]. It carries along
+// the magnitude of the numbers that each cell was computed from, which sets its
+// roundoff.
+func (p *Program) evaluateSnapped(v, magnitudes []float64, theta float64) {
 	for i, x := range p.constants {
-		sizes[i] = math.Abs(x)
+		magnitudes[i] = math.Abs(x)
 	}
 	for i := range p.steps {
 		s, cell := &p.steps[i], len(p.constants)+i
 		a, b, c := v[s.a], v[s.b], v[s.c]
-		size := sizes[s.a] + sizes[s.b]
+		magnitude := magnitudes[s.a] + magnitudes[s.b]
 		if s.op == graph.Mod {
-			size = 2 * sizes[s.a] // the multiple of b is as large as a
+			magnitude = 2 * magnitudes[s.a] // the multiple of b is as large as a
 		}
 		// The cap keeps large whole numbers apart.
-		near := min(2*graph.Roundoff*size, 0x1p-10)
-		onto := func(edge float64) bool {
+		near := min(2*graph.Roundoff*magnitude, 0x1p-10)
+		snapTo := func(edge float64) bool {
 			on := math.Abs(a-edge) <= near
 			if on {
 				a = edge
@@ -41,13 +42,13 @@ func (p *Program) settle(v, sizes []float64, theta float64) {
 		}
 		switch {
 		case s.op.Compares():
-			onto(b)
+			snapTo(b)
 		case s.op == graph.Floor || s.op == graph.Ceil:
-			onto(math.Round(a))
-		case s.op == graph.Mod && onto(b*math.Round(a/b)):
+			snapTo(math.Round(a))
+		case s.op == graph.Mod && snapTo(b*math.Round(a/b)):
 			a = 0
 		case s.op == graph.Lookup:
-			onto(s.node.Symbol.Table.Next(math.Nextafter(a-near, math.Inf(-1)), 1))
+			snapTo(s.node.Symbol.Table.Next(math.Nextafter(a-near, math.Inf(-1)), 1))
 		}
 		y := theta
 		if s.op != graph.Time {
@@ -56,12 +57,12 @@ func (p *Program) settle(v, sizes []float64, theta float64) {
 		switch s.op {
 		case graph.Add, graph.Sub, graph.Neg, graph.Abs, graph.Mod, graph.Sin, graph.Cos:
 		case graph.Mul:
-			size = sizes[s.a]*math.Abs(b) + math.Abs(a)*sizes[s.b]
+			magnitude = magnitudes[s.a]*math.Abs(b) + math.Abs(a)*magnitudes[s.b]
 		case graph.Div:
-			size = (sizes[s.a] + math.Abs(y)*sizes[s.b]) / math.Abs(b)
+			magnitude = (magnitudes[s.a] + math.Abs(y)*magnitudes[s.b]) / math.Abs(b)
 		default:
-			size = math.Abs(y)
+			magnitude = math.Abs(y)
 		}
-		v[cell], sizes[cell] = y, size
+		v[cell], magnitudes[cell] = y, magnitude
 	}
 }
