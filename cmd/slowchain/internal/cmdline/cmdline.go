@@ -1,10 +1,8 @@
 // Package cmdline reads a command line against a table of commands, and makes
 // the help and the shell completion from the same table.
 //
-// The usual libraries import package net, which makes the binary dynamic.
-// Start-up is meant to stay under 5 ms, and linking cobra made
-// "slowchain --version" take 1.4 times as long (12.6 against 8.9 ms of CPU,
-// measured as in package plot).
+// The usual libraries import package net, which makes the binary dynamic:
+// linking cobra makes "slowchain --version" take 1.4 times as long.
 package cmdline
 
 import (
@@ -19,6 +17,8 @@ type Program struct {
 	Name     string
 	About    string
 	Commands []Command
+	// Groups are the headings of the flags in the help, in order.
+	Groups []string
 }
 
 // A Command is what the first argument selects.
@@ -31,7 +31,7 @@ type Command struct {
 	Examples []string
 	// Flags is a function so that only the command in use pays for its flags.
 	Flags func() []Flag
-	Run   func() error
+	Run   func(Given) error
 }
 
 // An Operand is an argument that is known by its position.
@@ -54,6 +54,8 @@ type Flag struct {
 	// Choices, if not empty, are the only values allowed.
 	Choices []string
 	Help    string
+	// Group is one of the program's Groups. Flags without one are listed first.
+	Group   string
 	Repeats bool
 	Set     func(string) error
 }
@@ -96,14 +98,6 @@ func (p *Program) names() []string {
 		names = append(names, c.Name)
 	}
 	return names
-}
-
-// Given lists the names of the flags on a command line.
-type Given []string
-
-// Has reports whether any of the named flags was given.
-func (g Given) Has(names ...string) bool {
-	return slices.ContainsFunc(names, func(name string) bool { return slices.Contains(g, name) })
 }
 
 // Parse sets the operands and flags of one of the program's commands, which

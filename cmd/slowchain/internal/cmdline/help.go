@@ -1,12 +1,18 @@
 package cmdline
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 )
 
-const helpWidth = 80
+const (
+	helpWidth = 80
+	// fewFlags is the most that are listed without the headings of their groups.
+	fewFlags = 10
+)
 
 // Help describes the program and lists its commands.
 func (p *Program) Help() string {
@@ -28,8 +34,15 @@ func (p *Program) CommandHelp(c *Command) string {
 	for _, example := range c.Examples {
 		fmt.Fprintf(&b, "  %s %s\n", p.Name, example)
 	}
-	b.WriteString("\nFlags:\n")
-	for _, f := range c.Flags() {
+	flags := c.Flags()
+	slices.SortStableFunc(flags, func(f, g Flag) int { return slices.Index(p.Groups, f.Group) - slices.Index(p.Groups, g.Group) })
+	for i, f := range flags {
+		if len(flags) <= fewFlags {
+			f.Group = ""
+		}
+		if i == 0 || f.Group != "" && f.Group != flags[i-1].Group {
+			fmt.Fprintf(&b, "\n%s:\n", cmp.Or(f.Group, "Flags"))
+		}
 		b.WriteString(entry(f.synopsis(), f.Help, 26))
 	}
 	return b.String()

@@ -12,7 +12,8 @@ import (
 	"github.com/slowchain/slowchain/cmd/slowchain/internal/render"
 )
 
-func (in *invocation) casesCommand() cmdline.Command {
+func casesCommand(con *console) cmdline.Command {
+	out := &output{console: con}
 	var name string
 	return cmdline.Command{
 		Name:     "cases",
@@ -20,25 +21,25 @@ func (in *invocation) casesCommand() cmdline.Command {
 		Summary:  "List the bundled models, or print one",
 		About:    "A printed case is a good start for a model of your own. NAME may also be a data file that a case reads.",
 		Examples: []string{"cases", "cases callcentre -o mine.yaml"},
-		Flags:    func() []cmdline.Flag { return []cmdline.Flag{in.outputFlag()} },
-		Run: func() error {
+		Flags:    func() []cmdline.Flag { return []cmdline.Flag{out.fileFlag()} },
+		Run: func(cmdline.Given) error {
 			if name == "" {
-				return in.listCases()
+				return listCases(out)
 			}
-			return in.printCase(name)
+			return printCase(out, name)
 		},
 	}
 }
 
-func (in *invocation) listCases() error {
+func listCases(out *output) error {
 	t := render.Table{Header: []string{"case", "description"}}
 	for _, name := range cases.Names() {
 		t.Rows = append(t.Rows, []string{name, cases.Description(name)})
 	}
-	return in.emit(t)
+	return out.emit(t)
 }
 
-func (in *invocation) printCase(name string) error {
+func printCase(out *output, name string) error {
 	text, err := cases.Source(name)
 	if errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("there is no bundled case %q%s", name, cmp.Or(cmdline.Suggest(name, cases.Names()), listHint))
@@ -47,23 +48,25 @@ func (in *invocation) printCase(name string) error {
 		return err
 	}
 	for _, file := range cases.Files(name) {
-		in.warn(fmt.Sprintf("a copy of this model needs %[1]s beside it: slowchain cases %[1]s -o %[1]s", file))
+		out.console.warn(fmt.Sprintf("a copy of this model needs %[1]s beside it: slowchain cases %[1]s -o %[1]s", file))
 	}
-	return in.write(text)
+	return out.write(text)
 }
 
-func (in *invocation) schemaCommand() cmdline.Command {
+func schemaCommand(con *console) cmdline.Command {
+	out := &output{console: con}
 	return cmdline.Command{
 		Name:     "schema",
 		Summary:  "Print the JSON Schema of model files",
 		About:    "An editor completes and checks a model that begins with the line: # yaml-language-server: $schema=model.schema.json",
 		Examples: []string{"schema -o model.schema.json"},
-		Flags:    func() []cmdline.Flag { return []cmdline.Flag{in.outputFlag()} },
-		Run:      func() error { return in.write(cases.Schema()) },
+		Flags:    func() []cmdline.Flag { return []cmdline.Flag{out.fileFlag()} },
+		Run:      func(cmdline.Given) error { return out.write(cases.Schema()) },
 	}
 }
 
-func (in *invocation) completionCommand() cmdline.Command {
+func completionCommand(con *console, program *cmdline.Program) cmdline.Command {
+	out := &output{console: con}
 	var shell string
 	return cmdline.Command{
 		Name:     "completion",
@@ -74,8 +77,8 @@ func (in *invocation) completionCommand() cmdline.Command {
 			"completion bash -o ~/.local/share/bash-completion/completions/slowchain",
 			"completion fish -o ~/.config/fish/completions/slowchain.fish",
 		},
-		Flags: func() []cmdline.Flag { return []cmdline.Flag{in.outputFlag()} },
-		Run:   func() error { return in.print(in.program.Script(shell)) },
+		Flags: func() []cmdline.Flag { return []cmdline.Flag{out.fileFlag()} },
+		Run:   func(cmdline.Given) error { return out.write([]byte(program.Script(shell))) },
 	}
 }
 

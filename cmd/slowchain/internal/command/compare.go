@@ -1,6 +1,8 @@
 package command
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -10,11 +12,18 @@ import (
 	"github.com/slowchain/slowchain/numeric"
 )
 
-func (in *invocation) compareCommand() cmdline.Command {
-	var kinds []numeric.Derivatives
+// compare is the command of that name.
+type compare struct {
+	problem
+	sweep numeric.Sweep
+	out   output
+}
+
+func compareCommand(ctx context.Context, con *console) cmdline.Command {
+	c := &compare{out: output{console: con}}
 	return cmdline.Command{
 		Name:     "compare",
-		Operands: []cmdline.Operand{in.measureOperand(), in.modelOperand()},
+		Operands: c.operands(),
 		Summary:  "Set each order, exact and FD, against the direct value as eps falls",
 		About:    "The slope is that of log error against log eps. With exact derivatives it tends to K + 1 at order K.",
 		Examples: []string{
@@ -22,20 +31,18 @@ func (in *invocation) compareCommand() cmdline.Command {
 			"compare transient weather --at 200 --hold-theta --order 3 --plot errors.svg",
 		},
 		Flags: func() []cmdline.Flag {
-			return slices.Concat(in.questionFlags(), []cmdline.Flag{
-				in.setFlag(false),
-				in.epsListFlag("the values to sweep over (default: the model's, halved five times)", positive),
-				{Name: "hold-theta", Help: "stretch --at, --horizon and --start as eps falls, so that θ stays what it is at the model's eps", Set: noted},
-				in.orderFlag("the highest order (default 2)"),
-				{Name: "derivatives", Value: "KINDS", Help: "some of exact,fd,fit (default: all)", Set: storeKinds(&kinds)},
-				in.stepFlag(),
-				{Name: "tol", Value: "T", Help: "the relative error allowed in the direct value (default 1e-12)", Set: storeNumber(&in.options.Tol, positive)},
-				in.memoryFlag(),
-			}, in.outputFlags("table", "json", "csv"), []cmdline.Flag{in.plotFlag("the errors against eps")})
+			return slices.Concat(c.flags(), []cmdline.Flag{
+				{Name: "eps", Value: "LIST", Help: "the values to sweep over (default: the model's, halved five times)", Set: storeList(&c.method.Eps, positive)},
+				{Name: "hold-theta", Help: "stretch --at, --horizon and --start as eps falls, so that θ stays what it is at the model's eps", Set: turnOn(&c.sweep.HoldTheta)},
+				c.method.orderFlag("the highest order (default 2)"),
+				{Name: "derivatives", Value: "KINDS", Help: "some of exact,fd,fit (default: all)", Set: storeKinds(&c.sweep.Derivatives)},
+				c.model.setFlag(false),
+				c.method.stepFlag(),
+				{Name: "tol", Value: "T", Group: methodGroup, Help: "the relative error allowed in the direct value (default 1e-12)", Set: storeNumber(&c.method.Tol, positive)},
+				c.method.memoryFlag(),
+			}, c.out.flags("table", "json", "csv"), []cmdline.Flag{c.out.plotFlag("the errors against eps")})
 		},
-		Run: func() error {
-			return in.runCompare(numeric.Sweep{Order: in.orderOr(papersOrder), Derivatives: kinds, HoldTheta: in.given.Has("hold-theta")})
-		},
+		Run: func(given cmdline.Given) error { return c.run(ctx, con, given) },
 	}
 }
 
@@ -54,26 +61,27 @@ func storeKinds(dst *[]numeric.Derivatives) func(string) error {
 	}
 }
 
-func (in *invocation) runCompare(sweep numeric.Sweep) error {
-	question, err := in.question()
+func (c *compare) run(ctx context.Context, con *console, given cmdline.Given) error {
+	measure, err := c.question.pose(given)
+	if err = cmp.Or(c.out.check(c.model.name), err); err != nil {
+		return err
+	}
+	m, err := c.model.load(con)
 	if err != nil {
 		return err
 	}
-	m, subject, err := in.load()
+	options := c.options(con)
+	c.sweep.Order, options.Order = c.method.orderOr(papersOrder), nil
+	found, err := numeric.Compare(ctx, m, measure, c.sweep, options)
 	if err != nil {
 		return err
 	}
-	in.options.Order = nil
-	found, err := numeric.Compare(in.ctx, m, question, sweep, in.options)
-	if err != nil {
+	for _, one := range found {
+		con.warn(one.Warnings...)
+	}
+	comparisons := render.Comparisons{Subject: c.subject(given, m), Comparisons: found}
+	if err := c.out.emit(comparisons); err != nil || c.out.plot == "" {
 		return err
 	}
-	for _, c := range found {
-		in.warn(c.Warnings...)
-	}
-	comparisons := render.Comparisons{Subject: subject, Comparisons: found}
-	if err := in.emit(comparisons); err != nil || in.plot == "" {
-		return err
-	}
-	return in.draw(comparisons.Charts())
+	return c.out.draw(comparisons.Charts())
 }

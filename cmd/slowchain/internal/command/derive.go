@@ -2,6 +2,7 @@ package command
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"strconv"
@@ -18,11 +19,20 @@ import (
 // orderMark stands for the order in the name of an output file.
 const orderMark = "{k}"
 
-func (in *invocation) deriveCommand() cmdline.Command {
-	var at float64
+// derive is the command of that name.
+type derive struct {
+	model    modelFlags
+	method   methodFlags
+	at       float64
+	backward bool
+	out      output
+}
+
+func deriveCommand(ctx context.Context, con *console) cmdline.Command {
+	d := &derive{out: output{console: con}}
 	return cmdline.Command{
 		Name:     "derive",
-		Operands: []cmdline.Operand{in.modelOperand()},
+		Operands: []cmdline.Operand{d.model.operand()},
 		Summary:  "Print the transition or rate matrix and its derivatives in θ",
 		About: "Finite differences are shown beside the exact derivatives, with the norm of the difference. " +
 			"A CSV or Matrix Market file holds one matrix, that of --order; with " + orderMark + " in its name, there is a file for each order.",
@@ -33,51 +43,56 @@ func (in *invocation) deriveCommand() cmdline.Command {
 		},
 		Flags: func() []cmdline.Flag {
 			return slices.Concat([]cmdline.Flag{
-				in.orderFlag("the highest derivative (default 1)"),
-				{Name: "at", Value: "T", Help: "the clock time (default 0)", Set: storeNumber(&at, anyNumber)},
-				in.setFlag(false),
-				in.epsFlag(),
-			}, in.derivativeFlags(), []cmdline.Flag{
-				{Name: "backward", Help: "take the samples of fd and fit before the time, not after it", Set: noted},
-				in.memoryFlag(),
-			}, in.outputFlags("table", "json", "csv", "mtx"))
+				d.method.orderFlag("the highest derivative (default 1)"),
+				{Name: "at", Value: "T", Help: "the clock time (default 0)", Set: storeNumber(&d.at, anyNumber)},
+				d.model.setFlag(false),
+				d.method.epsFlag(),
+			}, d.method.derivativeFlags(), []cmdline.Flag{
+				{Name: "backward", Group: seriesGroup, Help: "take the samples of fd and fit before the time, not after it", Set: turnOn(&d.backward)},
+				d.method.memoryFlag(),
+			}, d.out.flags("table", "json", "csv", "mtx"))
 		},
-		Run: func() error { return in.runDerive(at) },
+		Run: func(given cmdline.Given) error { return d.run(ctx, con, given) },
 	}
 }
 
-func (in *invocation) runDerive(at float64) error {
-	asFiles := in.format == "csv" || in.format == "mtx"
-	if !asFiles && strings.Contains(in.output, orderMark) {
+func (d *derive) run(ctx context.Context, con *console, given cmdline.Given) error {
+	if err := d.out.check(d.model.name); err != nil {
+		return err
+	}
+	asFiles := d.out.format == "csv" || d.out.format == "mtx"
+	if !asFiles && strings.Contains(d.out.path, orderMark) {
 		return cmdline.Usagef("a file for each order needs the format csv or mtx")
 	}
-	m, subject, err := in.load()
+	m, err := d.model.load(con)
 	if err != nil {
 		return err
 	}
-	in.checkStep(m)
-	kind := in.derivatives(m)
-	matrices, err := in.derive(m, at, kind)
+	d.method.checkStep(con, given, m)
+	d.method.Progress = con.progress()
+	kind := d.method.derivativesOf(m)
+	matrices, err := d.matrices(ctx, m, kind)
 	if err != nil {
 		return err
 	}
 	if asFiles {
-		return in.writeMatrices(matrices)
+		return d.writeMatrices(matrices)
 	}
 	if kind != numeric.Exact && m.Chain().Spacing == 0 {
-		matrices = in.besideExact(m, at, matrices)
+		matrices = d.besideExact(ctx, m, matrices)
 	}
-	subject.Question = "the matrix at time " + render.Number(at) + ", and its derivatives in θ"
-	return in.emit(render.Matrices{Subject: subject, At: at, Eps: in.eps(m), Names: stateNames(m), Matrices: matrices})
+	subject := d.model.subject(m)
+	subject.Question = "the matrix at time " + render.Number(d.at) + ", and its derivatives in θ"
+	return d.out.emit(render.Matrices{Subject: subject, At: d.at, Eps: d.method.epsOf(m)[0], Names: stateNames(m), Matrices: matrices})
 }
 
-func (in *invocation) derive(m *model.Model, at float64, kind numeric.Derivatives) ([]render.Matrix, error) {
-	options := in.options
+func (d *derive) matrices(ctx context.Context, m *model.Model, kind numeric.Derivatives) ([]render.Matrix, error) {
+	options := d.method.Options
 	options.Derivatives = kind
 	if kind == numeric.Exact {
 		options.FDStep = 0
 	}
-	derived, err := numeric.Derive(in.ctx, m, numeric.Derivation{At: at, Order: in.orderOr(1), Backward: in.given.Has("backward")}, options)
+	derived, err := numeric.Derive(ctx, m, numeric.Derivation{At: d.at, Order: d.method.orderOr(1), Backward: d.backward}, options)
 	if err != nil {
 		return nil, err
 	}
@@ -93,10 +108,10 @@ func (in *invocation) derive(m *model.Model, at float64, kind numeric.Derivative
 }
 
 // besideExact puts the exact derivative before each approximate one.
-func (in *invocation) besideExact(m *model.Model, at float64, approximate []render.Matrix) []render.Matrix {
-	exact, err := in.derive(m, at, numeric.Exact)
+func (d *derive) besideExact(ctx context.Context, m *model.Model, approximate []render.Matrix) []render.Matrix {
+	exact, err := d.matrices(ctx, m, numeric.Exact)
 	if err != nil {
-		in.warn("there are no exact derivatives to compare with: " + err.Error())
+		d.out.console.warn("there are no exact derivatives to compare with: " + err.Error())
 		return approximate
 	}
 	both := exact[:1:1]
@@ -107,22 +122,22 @@ func (in *invocation) besideExact(m *model.Model, at float64, approximate []rend
 	return both
 }
 
-func (in *invocation) writeMatrices(matrices []render.Matrix) error {
-	if !strings.Contains(in.output, orderMark) {
+func (d *derive) writeMatrices(matrices []render.Matrix) error {
+	if !strings.Contains(d.out.path, orderMark) {
 		last := matrices[len(matrices)-1]
-		file, err := last.File(in.format)
+		file, err := last.File(d.out.format)
 		if err != nil {
 			return err
 		}
 		if last.Order > 0 {
-			in.warn(fmt.Sprintf("a file holds one matrix, and this is %s; -o 'matrix%s.%s' writes a file for each order", last.Letter, orderMark, in.format))
+			d.out.console.warn(fmt.Sprintf("a file holds one matrix, and this is %s; -o 'matrix%s.%s' writes a file for each order", last.Letter, orderMark, d.out.format))
 		}
-		return in.write(file)
+		return d.out.write(file)
 	}
 	for _, a := range matrices {
-		path := strings.ReplaceAll(in.output, orderMark, strconv.Itoa(a.Order))
-		file, err := a.File(in.format)
-		if err = cmp.Or(err, in.checkFile(path)); err != nil {
+		path := strings.ReplaceAll(d.out.path, orderMark, strconv.Itoa(a.Order))
+		file, err := a.File(d.out.format)
+		if err = cmp.Or(err, checkWritable(path, d.model.name)); err != nil {
 			return err
 		}
 		if err := safefile.Write(path, file); err != nil {

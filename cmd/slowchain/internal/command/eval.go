@@ -2,6 +2,7 @@ package command
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"strconv"
 
@@ -14,11 +15,19 @@ import (
 // rankedWords is how many words a table shows.
 const rankedWords = 10
 
-func (in *invocation) evalCommand() cmdline.Command {
-	var top int
+// eval is the command of that name.
+type eval struct {
+	problem
+	words string
+	top   int // 0 for all
+	out   output
+}
+
+func evalCommand(ctx context.Context, con *console) cmdline.Command {
+	e := &eval{out: output{console: con}}
 	return cmdline.Command{
 		Name:     "eval",
-		Operands: []cmdline.Operand{in.measureOperand(), in.modelOperand()},
+		Operands: e.operands(),
 		Summary:  "Evaluate a sum of words on a model, and rank its words",
 		About:    "The letters are those that terms explains for the measure. The value has no power of eps in it, and its error is that of rounding alone.",
 		Examples: []string{
@@ -27,67 +36,69 @@ func (in *invocation) evalCommand() cmdline.Command {
 		},
 		Flags: func() []cmdline.Flag {
 			return slices.Concat([]cmdline.Flag{
-				{Name: "words", Value: "SUM", Help: "the sum to evaluate; - reads it from standard input", Set: store(&in.words)},
-				in.orderFlag("evaluate the term of this order, in place of --words"),
-				{Name: "top", Value: "N", Help: "list only the N largest words (default: 10 in a table, otherwise all)", Set: storeWhole(&top, positive)},
-			}, in.questionFlags(), []cmdline.Flag{
-				in.setFlag(false), in.epsListFlag(epsHelp, notNegative),
-			}, in.derivativeFlags(), []cmdline.Flag{in.memoryFlag()}, in.outputFlags("table", "json", "csv"))
+				{Name: "words", Value: "SUM", Help: "the sum to evaluate; - reads it from standard input", Set: store(&e.words)},
+				e.method.orderFlag("evaluate the term of this order, in place of --words"),
+				{Name: "top", Value: "N", Help: "list only the N largest words (default: 10 in a table, otherwise all)", Set: storeWhole(&e.top, positive)},
+			}, e.flags(), []cmdline.Flag{
+				e.model.setFlag(false), e.method.epsListFlag(),
+			}, e.method.derivativeFlags(), []cmdline.Flag{e.method.memoryFlag()}, e.out.flags("table", "json", "csv"))
 		},
-		Run: func() error {
-			if in.asTable() {
-				top = cmp.Or(top, rankedWords)
-			}
-			return in.runEval(top)
-		},
+		Run: func(given cmdline.Given) error { return e.run(ctx, con, given) },
 	}
 }
 
-// runEval lists all the words if top is 0.
-func (in *invocation) runEval(top int) error {
-	question, err := in.question()
-	if err = cmp.Or(err, in.need("eval", "words", "order"), in.exclude("words", "both say what to evaluate", "order")); err != nil {
-		return err
-	}
-	words, err := in.readWords()
+func (e *eval) run(ctx context.Context, con *console, given cmdline.Given) error {
+	measure, err := e.question.pose(given)
+	err = cmp.Or(e.out.check(e.model.name), err, given.Need("eval", "words", "order"), given.Exclude("words", "both say what to evaluate", "order"))
 	if err != nil {
 		return err
 	}
-	m, subject, err := in.load()
+	if e.words == standardStream && e.model.name == standardStream {
+		return cmdline.Usagef("the model and the words cannot both come from standard input")
+	}
+	words, err := readWords(con, e.words)
 	if err != nil {
 		return err
 	}
-	in.checkStep(m)
-	if order := in.options.Order; order != nil {
-		if words, err = in.term(m, question, *order); err != nil {
+	m, err := e.model.load(con)
+	if err != nil {
+		return err
+	}
+	e.method.checkStep(con, given, m)
+	subject, options := e.subject(given, m), e.options(con)
+	if order := options.Order; order != nil {
+		if words, err = wordsOfTerm(ctx, m, measure, *order); err != nil {
 			return err
 		}
 		subject.Question += "; the coefficient of eps^" + strconv.Itoa(*order)
-		in.options.Order = nil
+		options.Order = nil
 	}
-	results, err := numeric.Eval(in.ctx, m, question, words, in.options)
+	results, err := numeric.Eval(ctx, m, measure, words, options)
 	if err != nil {
 		return err
 	}
+	if e.out.isTable() {
+		e.top = cmp.Or(e.top, rankedWords)
+	}
 	evaluations := render.Evaluations{Subject: subject}
 	for _, r := range results {
-		in.warn(r.Warnings...)
-		e := render.Evaluation{Evaluation: r, WordCount: len(r.Words)}
-		if top > 0 {
-			e.Words = r.Words[:min(top, len(r.Words))]
+		con.warn(r.Warnings...)
+		one := render.Evaluation{Evaluation: r, WordCount: len(r.Words)}
+		if e.top > 0 {
+			one.Words = r.Words[:min(e.top, len(r.Words))]
 		}
-		evaluations.Results = append(evaluations.Results, e)
+		evaluations.Results = append(evaluations.Results, one)
 	}
-	return in.emit(evaluations)
+	return e.out.emit(evaluations)
 }
 
-// term returns the words of one order of the series for a question.
-func (in *invocation) term(m *model.Model, question numeric.Measure, order int) (string, error) {
-	formula, err := numeric.FormulaOf(m, question)
+// wordsOfTerm returns one order of the series for a question.
+func wordsOfTerm(ctx context.Context, m *model.Model, measure numeric.Measure, order int) (string, error) {
+	formula, err := numeric.FormulaOf(m, measure)
 	if err != nil {
 		return "", err
 	}
-	terms, err := formula.Words(in.ctx, order)
+	terms, err := formula.Words(ctx, order)
 	if err != nil {
 		return "", err
 	}

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"context"
 	"slices"
 
 	"github.com/slowchain/slowchain/cmd/slowchain/internal/cmdline"
@@ -8,7 +9,7 @@ import (
 	"github.com/slowchain/slowchain/numeric"
 )
 
-func (in *invocation) measureCommands() []cmdline.Command {
+func measureCommands(ctx context.Context, con *console) []cmdline.Command {
 	commands := []cmdline.Command{{
 		Name:    discounted,
 		Summary: "Expected discounted reward",
@@ -46,84 +47,35 @@ func (in *invocation) measureCommands() []cmdline.Command {
 		},
 	}}
 	for i, c := range commands {
-		commands[i].Operands = []cmdline.Operand{in.modelOperand()}
+		s, out := &study{console: con}, &output{console: con}
+		s.question.measure = c.Name
+		commands[i].Operands = []cmdline.Operand{s.model.operand()}
 		commands[i].Flags = func() []cmdline.Flag {
-			flags := slices.Concat(in.questionFlags(), in.solveFlags(), in.byStateFlags(), in.scheduleFlags(), in.outputFlags("table", "json", "csv"))
-			flags = append(flags, in.plotFlag("the curve, the values by state, or else the sizes of the terms"))
-			return slices.DeleteFunc(flags, func(f cmdline.Flag) bool { return foreign(f.Name, c.Name) })
+			plot := out.plotFlag("the curve, the values by state, or else the sizes of the terms")
+			flags := slices.Concat(s.flags(), out.flags("table", "json", "csv"), []cmdline.Flag{plot}, s.byState.flags(), s.schedule.flags())
+			return slices.DeleteFunc(flags, func(f cmdline.Flag) bool { return !s.question.has(f.Name) })
 		}
-		commands[i].Run = func() error {
-			in.measure = c.Name
-			return in.runMeasure()
-		}
+		commands[i].Run = func(given cmdline.Given) error { return runMeasure(ctx, s, out, given) }
 	}
 	return commands
 }
 
-// solveFlags say on which models, and how, a question is to be answered.
-func (in *invocation) solveFlags() []cmdline.Flag {
-	return slices.Concat([]cmdline.Flag{
-		in.setFlag(true),
-		in.epsListFlag(epsHelp, notNegative),
-		{Name: "wrt", Value: "PARAMETER", Help: "also give the derivative of the result in this parameter", Set: store(&in.wrt)},
-		{Name: "method", Choices: []string{string(numeric.Auto), string(numeric.Series), string(numeric.Direct)},
-			Help: "auto, the default, takes the cheapest way to the tolerance",
-			Set: func(text string) error {
-				in.options.Method = numeric.Method(text)
-				return nil
-			}},
-		in.orderFlag("the plain series to this order, whatever its error"),
-		{Name: "tol", Value: "T", Help: "the error allowed, relative to the value (default 1e-6)", Set: storeTolerance(&in.options.Tol)},
-		{Name: "abs-tol", Value: "T", Help: "an absolute error that is also good enough (default 1e-12 × the largest reward)", Set: storeTolerance(&in.options.AbsTol)},
-	}, in.derivativeFlags(), []cmdline.Flag{in.memoryFlag()})
-}
-
-func (in *invocation) byStateFlags() []cmdline.Flag {
-	return []cmdline.Flag{
-		{Name: "by-state", Help: "print the value from every starting state", Set: noted},
-		{Name: "distribution", Help: "print the probability of every state", Set: noted},
-		{Name: "marginal", Value: "VARIABLE", Help: "print the law of one state variable", Set: store(&in.marginal)},
+func runMeasure(ctx context.Context, s *study, out *output, given cmdline.Given) error {
+	if err := s.prepare(given, out); err != nil {
+		return err
 	}
-}
-
-// checkMethod refuses flags that contradict each other, and warns of idle ones.
-func (in *invocation) checkMethod() error {
-	method := in.options.Method
-	if in.given.Has("order") && method != "" && method != numeric.Series {
-		return cmdline.Usagef("--order cannot go with --method %s: it asks for the plain series", method)
-	}
-	if method == numeric.Direct {
-		in.idle("with --method direct, which uses no series", "derivatives", "fd-step", "anchor")
-	}
-	if in.given.Has("order") {
-		in.idle("with --order, which seeks no tolerance", "tol", "abs-tol")
-	}
-	if in.given.Has("distribution", "marginal") && in.given.Has("reward") && in.format != "json" {
-		return cmdline.Usagef("a law takes the place of the rewards; leave out --reward, or get both with --format json")
-	}
-	if in.given.Has("distribution", "marginal", "by-state") && in.given.Has("wrt") && in.format != "json" {
-		return cmdline.Usagef("--wrt does not give derivatives state by state; get the two side by side with --format json")
-	}
-	return in.exclude("raw-differences", "it takes the matrices as they are", "method", "tol", "abs-tol", "derivatives", "fd-step", "schedule")
-}
-
-func (in *invocation) runMeasure() error {
-	run, err := in.prepare()
+	answer, err := s.answer(ctx, given)
 	if err != nil {
 		return err
 	}
-	answer, err := run.answer()
-	if err != nil {
+	if out.isTable() && !answer.Single() && answer.States <= smallStates && slices.ContainsFunc(answer.Results, forgets) {
+		s.supplyTerms(ctx, answer) // or the column of frozen answers would have gaps
+	}
+	if err := out.emit(answer); err != nil {
 		return err
 	}
-	if in.asTable() && !answer.Single() && answer.States <= smallStates && slices.ContainsFunc(answer.Results, forgets) {
-		run.supplyTerms(answer) // or the column of frozen answers would have gaps
-	}
-	if err := in.emit(answer); err != nil {
-		return err
-	}
-	if in.plot != "" {
-		if err := in.draw(run.charts(answer)); err != nil {
+	if out.plot != "" {
+		if err := out.draw(s.charts(ctx, answer)); err != nil {
 			return err
 		}
 	}

@@ -15,26 +15,25 @@ import (
 	"github.com/slowchain/slowchain/cmd/slowchain/internal/safefile"
 )
 
-func (in *invocation) warn(warnings ...string) { in.warnings = append(in.warnings, warnings...) }
-
-func (in *invocation) printWarnings() {
-	for _, warning := range render.Condense(in.warnings) {
-		fmt.Fprintln(in.stderr, "warning:", render.Printable(warning))
-	}
+// An output is where a command's document and its plot go, and in which format.
+type output struct {
+	console            *console
+	format, path, plot string
 }
 
 func extension(path string) string {
 	return strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
 }
 
-func (in *invocation) outputFlag() cmdline.Flag {
-	return cmdline.Flag{Name: "output", Letter: "o", Value: "FILE", Help: "write to this file; a failed run leaves the old one as it was", Set: store(&in.output)}
+func (o *output) fileFlag() cmdline.Flag {
+	return cmdline.Flag{Name: "output", Letter: "o", Value: "FILE", Group: outputGroup,
+		Help: "write to this file; a failed run leaves the old one as it was", Set: store(&o.path)}
 }
 
-// outputFlags offers the formats, of which the first is the default.
-func (in *invocation) outputFlags(formats ...string) []cmdline.Flag {
-	output := in.outputFlag()
-	output.Set = func(path string) error {
+// flags offers the formats, of which the first is the default.
+func (o *output) flags(formats ...string) []cmdline.Flag {
+	file := o.fileFlag()
+	file.Set = func(path string) error {
 		implied := extension(path)
 		if implied == "tex" {
 			implied = "latex"
@@ -45,33 +44,37 @@ func (in *invocation) outputFlags(formats ...string) []cmdline.Flag {
 		if slices.Contains([]string{"csv", "json", "latex", "mtx", "xlsx"}, implied) && !slices.Contains(formats, implied) {
 			return fmt.Errorf("this writes %s, not %s", cmdline.List(formats, "or"), implied)
 		}
-		if in.format == "" && slices.Contains(formats, implied) {
-			in.format = implied
+		if o.format == "" && slices.Contains(formats, implied) {
+			o.format = implied
 		}
-		in.output = path
+		o.path = path
 		return nil
 	}
 	help := "default " + formats[0] + ", or what the extension of the output file says"
-	return []cmdline.Flag{{Name: "format", Choices: formats, Help: help, Set: store(&in.format)}, output}
+	return []cmdline.Flag{{Name: "format", Choices: formats, Group: outputGroup, Help: help, Set: store(&o.format)}, file}
 }
 
-func (in *invocation) plotFlag(help string) cmdline.Flag {
-	return cmdline.Flag{Name: "plot", Value: "FILE", Help: "also draw " + help + ", as .svg, .png or .pdf", Set: func(path string) error {
+func (o *output) plotFlag(help string) cmdline.Flag {
+	return cmdline.Flag{Name: "plot", Value: "FILE", Group: outputGroup, Help: "also draw " + help + ", as .svg, .png or .pdf", Set: func(path string) error {
 		if !slices.Contains(plot.Formats(), extension(path)) {
 			return fmt.Errorf("the extension must be %s", cmdline.List(plot.Formats(), "or"))
 		}
-		in.plot = path
+		o.plot = path
 		return nil
 	}}
 }
 
-// checkFile refuses an output that cannot or must not be written. It is called
-// before any work is done.
-func (in *invocation) checkFile(path string) error {
+// check refuses, before any work is done, a file that cannot be written or that
+// is an input.
+func (o *output) check(input string) error {
+	return cmp.Or(checkWritable(o.path, input), checkWritable(o.plot, input))
+}
+
+func checkWritable(path, model string) error {
 	switch {
-	case path == "" || path == standardOutput:
+	case path == "" || path == standardStream:
 		return nil
-	case sameFile(path, in.model):
+	case sameFile(path, model):
 		return cmdline.Usagef("%s is the model, and would be overwritten", path)
 	}
 	return safefile.Check(path)
@@ -83,38 +86,34 @@ func sameFile(a, b string) bool {
 	return errA == nil && errB == nil && first.Mode().IsRegular() && os.SameFile(first, second)
 }
 
-const standardOutput = "-"
-
-func (in *invocation) print(text string) error { return in.write([]byte(text)) }
-
 // write sends a command's whole output where it was asked to go.
-func (in *invocation) write(data []byte) error {
-	in.bar.Stop()
-	if in.output != "" && in.output != standardOutput {
-		return safefile.Write(in.output, data)
+func (o *output) write(data []byte) error {
+	o.console.bar.Stop()
+	if o.path != "" && o.path != standardStream {
+		return safefile.Write(o.path, data)
 	}
-	_, err := in.stdout.Write(data)
+	_, err := o.console.stdout.Write(data)
 	return err
 }
 
-func (in *invocation) asTable() bool { return in.format == "" || in.format == "table" }
+func (o *output) isTable() bool { return o.format == "" || o.format == "table" }
 
-func (in *invocation) emit(d render.Document) error {
-	data, err := render.Encode(d, cmp.Or(in.format, "table"))
+func (o *output) emit(d render.Document) error {
+	data, err := render.Encode(d, cmp.Or(o.format, "table"))
 	if err != nil {
 		return err
 	}
-	return in.write(data)
+	return o.write(data)
 }
 
-func (in *invocation) draw(charts []plot.Chart, err error) error {
+func (o *output) draw(charts []plot.Chart, err error) error {
 	if err != nil {
-		return fmt.Errorf("%s was not drawn: %w", in.plot, err)
+		return fmt.Errorf("%s was not drawn: %w", o.plot, err)
 	}
 	var b bytes.Buffer
 	page := plot.Page{Charts: charts, Width: 600, Height: 360}
-	if err := page.Write(&b, extension(in.plot)); err != nil {
+	if err := page.Write(&b, extension(o.plot)); err != nil {
 		return err
 	}
-	return safefile.Write(in.plot, b.Bytes())
+	return safefile.Write(o.plot, b.Bytes())
 }

@@ -1,24 +1,30 @@
 package command
 
 import (
+	"context"
+
 	"github.com/slowchain/slowchain/cases"
 	"github.com/slowchain/slowchain/cmd/slowchain/internal/cmdline"
 	"github.com/slowchain/slowchain/cmd/slowchain/internal/render"
 )
 
-func (in *invocation) paperCommand() cmdline.Command {
+func paperCommand(ctx context.Context, con *console) cmdline.Command {
+	out := &output{console: con}
 	return cmdline.Command{
 		Name:     "paper",
 		Summary:  "Compute Tables 1 to 6 of the paper",
 		About:    "They give the errors of the first two orders, exact and FD, for the bundled case inventory.",
 		Examples: []string{"paper", "paper -o tables.csv"},
-		Flags:    func() []cmdline.Flag { return in.outputFlags("table", "json", "csv") },
-		Run: func() error {
-			rows, err := cases.Paper(in.ctx)
+		Flags:    func() []cmdline.Flag { return out.flags("table", "json", "csv") },
+		Run: func(cmdline.Given) error {
+			if err := out.check(""); err != nil {
+				return err
+			}
+			rows, err := cases.Paper(ctx)
 			if err != nil {
 				return err
 			}
-			return in.emit(render.Paper{Rows: rows})
+			return out.emit(render.Paper{Rows: rows})
 		},
 	}
 }

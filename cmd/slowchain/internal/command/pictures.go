@@ -1,6 +1,7 @@
 package command
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -25,30 +26,30 @@ func hasTerms(r render.Result) bool { return len(r.Terms) > 0 }
 
 // charts draws an answer. A sum up to a horizon that has no terms to show is
 // drawn by what it sums.
-func (s *study) charts(answer *render.Answer) ([]plot.Chart, error) {
-	s.supplyTerms(answer)
+func (s *study) charts(ctx context.Context, answer *render.Answer) ([]plot.Chart, error) {
+	s.supplyTerms(ctx, answer)
 	charts, err := answer.Charts()
-	if err != nil && answer.Single() && s.horizon > 0 && !s.given.Has("schedule") {
-		return s.alongHorizon(answer.Subject)
+	if err != nil && answer.Single() && s.question.horizon > 0 && s.schedule.formula == "" {
+		return s.alongHorizon(ctx, answer.Subject)
 	}
 	return charts, err
 }
 
-func (s *study) alongHorizon(subject render.Subject) ([]plot.Chart, error) {
-	m, err := s.build(s.src, s.points[0])
+func (s *study) alongHorizon(ctx context.Context, subject render.Subject) ([]plot.Chart, error) {
+	m, err := s.build(s.points[0])
 	if err != nil {
 		return nil, err
 	}
-	step, last := s.horizon/plottedSteps, s.horizon
+	step, last := s.question.horizon/plottedSteps, s.question.horizon
 	if m.Chain().Time == chain.Discrete {
 		step, last = math.Ceil(step), last-1
 	}
 	var times []float64
 	for i := 0.0; i*step < last; i++ {
-		times = append(times, s.options.Start+i*step)
+		times = append(times, s.question.start+i*step)
 	}
-	options := numeric.Options{Tol: 1e-4, Eps: s.options.Eps, Start: s.options.Start, MaxMemory: s.options.MaxMemory}
-	results, err := numeric.Solve(s.ctx, m, numeric.Transient{At: append(times, s.options.Start+last)}, options)
+	options := numeric.Options{Tol: 1e-4, Eps: s.method.Eps, Start: s.question.start, MaxMemory: s.method.MaxMemory}
+	results, err := numeric.Solve(ctx, m, numeric.Transient{At: append(times, s.question.start+last)}, options)
 	if err != nil {
 		return nil, err
 	}
@@ -63,7 +64,7 @@ func (s *study) alongHorizon(subject render.Subject) ([]plot.Chart, error) {
 
 // supplyTerms gives the results of the direct method the terms that are shown
 // beside them. Where the series does not apply they stay without.
-func (s *study) supplyTerms(answer *render.Answer) {
+func (s *study) supplyTerms(ctx context.Context, answer *render.Answer) {
 	if len(answer.Vectors) > 0 {
 		return
 	}
@@ -72,13 +73,13 @@ func (s *study) supplyTerms(answer *render.Answer) {
 		order = plottedOrder
 	}
 	// A run of results that share a model and ε takes one call, and has every reward at each time.
-	runs := len(s.points) * max(len(s.options.Eps), 1)
+	runs := len(s.points) * max(len(s.method.Eps), 1)
 	for results := range slices.Chunk(answer.Results, len(answer.Results)/runs) {
 		bare := func(r render.Result) bool { return !hasTerms(r) }
 		if !slices.ContainsFunc(results, bare) {
 			continue
 		}
-		m, err := s.build(s.src, results[0].Set)
+		m, err := s.build(results[0].Set)
 		if err != nil {
 			continue
 		}
@@ -94,7 +95,7 @@ func (s *study) supplyTerms(answer *render.Answer) {
 				}
 			}
 		}
-		series, _ := s.solve(m, atTimes(s.question, times...), s.seriesOptions(order, results[0].Eps))
+		series, _ := s.schedule.solve(ctx, m, atTimes(s.measure, times...), s.seriesOptions(order, results[0].Eps))
 		for i, r := range series {
 			if bare(*wanted[i]) {
 				wanted[i].Terms = r.Terms
@@ -114,6 +115,6 @@ func atTimes(question numeric.Measure, times ...float64) numeric.Measure {
 
 // seriesOptions asks for the plain series, on the terms of the main question.
 func (s *study) seriesOptions(order int, eps float64) numeric.Options {
-	o := s.options
-	return numeric.Options{Order: &order, Eps: []float64{eps}, Start: o.Start, Derivatives: o.Derivatives, FDStep: o.FDStep, MaxMemory: o.MaxMemory}
+	o := s.method
+	return numeric.Options{Order: &order, Eps: []float64{eps}, Start: s.question.start, Derivatives: o.Derivatives, FDStep: o.FDStep, MaxMemory: o.MaxMemory}
 }

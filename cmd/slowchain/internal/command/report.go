@@ -18,47 +18,47 @@ import (
 // sweepTime is how long a report waits for its sweep over ε.
 const sweepTime = 20 * time.Second
 
-func (in *invocation) reportCommand() cmdline.Command {
+func reportCommand(ctx context.Context, con *console, args []string) cmdline.Command {
+	s, out := &study{console: con}, &output{console: con}
 	return cmdline.Command{
 		Name:     "report",
-		Operands: []cmdline.Operand{in.measureOperand(), in.modelOperand()},
+		Operands: s.operands(),
 		Summary:  "Write an answer as one HTML page, with plots and typeset terms",
 		About:    "The page needs no network. It also holds the model and the command that made it.",
 		Examples: []string{
 			"report transient callcentre --at 24:48:0.25 -o day.html",
 			"report discounted inventory --alpha 0.1 -o stock.html",
 		},
-		Flags: func() []cmdline.Flag {
-			return slices.Concat(in.questionFlags(), in.solveFlags(), []cmdline.Flag{in.outputFlag()})
+		Flags: func() []cmdline.Flag { return append(s.flags(), out.fileFlag()) },
+		Run: func(given cmdline.Given) error {
+			return runReport(ctx, s, out, given, "slowchain "+cmdline.Quote(args))
 		},
-		Run: in.runReport,
 	}
 }
 
-func (in *invocation) runReport() error {
-	if !in.given.Has("output") {
+func runReport(ctx context.Context, s *study, out *output, given cmdline.Given, commandLine string) error {
+	if out.path == "" {
 		return cmdline.Usagef("report needs -o FILE.html, or -o - for standard output")
 	}
-	s, err := in.prepare()
-	if err != nil {
+	if err := s.prepare(given, out); err != nil {
 		return err
 	}
-	answer, err := s.answer()
+	answer, err := s.answer(ctx, given)
 	if err != nil {
 		return err
 	}
 
-	page := report.Page{Answer: answer, Source: string(s.src.text), Command: "slowchain " + cmdline.Quote(in.args), Version: version()}
-	if page.Charts, err = s.charts(answer); err != nil {
+	page := report.Page{Answer: answer, Source: string(s.model.source.text), Command: commandLine, Version: version()}
+	if page.Charts, err = s.charts(ctx, answer); err != nil {
 		page.ChartNote = err.Error()
 	}
 	page.Focus = focus(answer)
-	m, err := s.build(s.src, page.Focus.Set)
+	m, err := s.build(page.Focus.Set)
 	if err != nil {
 		return err
 	}
 	page.Description = m.Description()
-	if page.Series, err = s.takeApart(m, page.Focus); err != nil {
+	if page.Series, err = s.takeApart(ctx, m, page.Focus); err != nil {
 		page.SeriesNote = err.Error()
 	} else if !answer.Single() {
 		terms, _ := render.TermCharts([]render.Result{page.Series.Result}) // none if every term is 0
@@ -66,7 +66,7 @@ func (in *invocation) runReport() error {
 	}
 	html, err := page.HTML()
 	if err == nil {
-		err = in.write(html)
+		err = out.write(html)
 	}
 	if err != nil {
 		return err
@@ -92,8 +92,8 @@ func focus(a *render.Answer) render.Result {
 }
 
 // takeApart expands one result with each kind of derivative, and finds its words.
-func (s *study) takeApart(m *model.Model, r render.Result) (*report.Series, error) {
-	question := s.question
+func (s *study) takeApart(ctx context.Context, m *model.Model, r render.Result) (*report.Series, error) {
+	question := s.measure
 	if r.At != nil {
 		question = atTimes(question, *r.At)
 	}
@@ -102,7 +102,7 @@ func (s *study) takeApart(m *model.Model, r render.Result) (*report.Series, erro
 
 	options := s.seriesOptions(plottedOrder, r.Eps)
 	options.Derivatives = ""
-	first, err := numeric.Solve(s.ctx, &c, question, options)
+	first, err := numeric.Solve(ctx, &c, question, options)
 	if err != nil {
 		return nil, err
 	}
@@ -110,12 +110,12 @@ func (s *study) takeApart(m *model.Model, r render.Result) (*report.Series, erro
 	parts.Result.Error = max(parts.Result.Error, min(r.Error, 1e-6*math.Abs(r.Value))) // sets the digits that are shown
 	if c.Spacing == 0 {
 		for _, options.Derivatives = range []numeric.Derivatives{numeric.FD, numeric.Fit} {
-			if sampled, err := numeric.Solve(s.ctx, &c, question, options); err == nil {
+			if sampled, err := numeric.Solve(ctx, &c, question, options); err == nil {
 				parts.Sampled = append(parts.Sampled, report.Sampled{Kind: options.Derivatives, Terms: sampled[0].Terms})
 			}
 		}
 	}
-	if parts.Sweep, err = s.sweepEps(&c, question); err != nil {
+	if parts.Sweep, err = s.sweepEps(ctx, &c, question); err != nil {
 		parts.SweepNote = err.Error()
 	}
 
@@ -125,7 +125,7 @@ func (s *study) takeApart(m *model.Model, r render.Result) (*report.Series, erro
 		return nil, err
 	}
 	parts.WordsNote, parts.Legend = note, formula.Legend()
-	parts.Words, err = formula.Words(s.ctx, papersOrder)
+	parts.Words, err = formula.Words(ctx, papersOrder)
 	return parts, err
 }
 
@@ -145,14 +145,14 @@ func wordedQuestion(question numeric.Measure) (numeric.Measure, string) {
 	return question, ""
 }
 
-func (s *study) sweepEps(m numeric.Model, question numeric.Measure) (*numeric.Comparison, error) {
+func (s *study) sweepEps(ctx context.Context, m numeric.Model, question numeric.Measure) (*numeric.Comparison, error) {
 	const instead = "the command compare makes one"
 	if m.Chain().Len() > smallStates {
 		return nil, fmt.Errorf("the model has over %s; %s", render.Count(smallStates, "state"), instead)
 	}
-	ctx, cancel := context.WithTimeout(s.ctx, sweepTime)
+	ctx, cancel := context.WithTimeout(ctx, sweepTime)
 	defer cancel()
-	options := numeric.Options{Tol: 1e-9, Start: s.options.Start, FDStep: s.options.FDStep, MaxMemory: s.options.MaxMemory}
+	options := numeric.Options{Tol: 1e-9, Start: s.question.start, FDStep: s.method.FDStep, MaxMemory: s.method.MaxMemory}
 	found, err := numeric.Compare(ctx, m, question, numeric.Sweep{Order: papersOrder, HoldTheta: true}, options)
 	if errors.Is(err, context.DeadlineExceeded) {
 		return nil, fmt.Errorf("it would take over %v; %s", sweepTime, instead)

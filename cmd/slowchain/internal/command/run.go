@@ -1,9 +1,20 @@
 // Package command holds slowchain's commands. Each turns its flags into a call
 // of the library, and hands what comes back to package render.
+//
+// Flags that several commands share belong to a small type, which declares
+// them, checks them and acts on them:
+//
+//	modelFlags     which model, and what to change in it
+//	questionFlags  the measure, with its times and its discount
+//	methodFlags    the route and the accuracy
+//	byStateFlags   a law, or the value from each state
+//	scheduleFlags  the paper's other perturbations
+//	output         the format, the file and the plot
+//
+// A command is made of those that it needs, and of the console.
 package command
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,10 +22,7 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/term"
-
 	"github.com/slowchain/slowchain/cmd/slowchain/internal/cmdline"
-	"github.com/slowchain/slowchain/cmd/slowchain/internal/progress"
 )
 
 // Exit statuses.
@@ -38,39 +46,33 @@ Usage: slowchain COMMAND [arguments] [flags]
 A MODEL is a file, the name of a bundled case, or - for standard input.
 A MEASURE is discounted, hitting, transient or cumulative.`
 
-// An invocation is one run of the program.
-type invocation struct {
-	ctx                   context.Context
-	args                  []string
-	stdin, stdout, stderr *os.File
-	program               cmdline.Program
-	bar                   *progress.Bar
-	// warnings are printed last, where they will be seen.
-	warnings []string
-
-	given cmdline.Given
-	settings
-}
+// The groups of flags in the help. The common ones come first.
+const (
+	questionGroup = "The question"
+	outputGroup   = "Output"
+	variantGroup  = "Variants of the model"
+	methodGroup   = "Accuracy and method"
+	seriesGroup   = "The series"
+)
 
 // Run carries out a command line, given without the name of the program, and
 // returns the exit status.
 func Run(args []string, stdin, stdout, stderr *os.File) int {
-	in := &invocation{ctx: context.Background(), args: args, stdin: stdin, stdout: stdout, stderr: stderr}
-	in.program = cmdline.Program{Name: "slowchain", About: about, Commands: in.commands()}
+	con := &console{stdin: stdin, stdout: stdout, stderr: stderr}
+	program := newProgram(context.Background(), con, args)
 	if len(args) == 0 {
-		fmt.Fprint(stderr, in.program.Help())
+		fmt.Fprint(stderr, program.Help())
 		return exitUsage
 	}
-	err := in.dispatch()
-	in.bar.Stop()
-	in.printWarnings()
+	err := dispatch(program, con, args[0], args[1:])
+	con.finish()
 	if err == nil {
 		return exitDone
 	}
 	fmt.Fprintln(stderr, "slowchain:", err)
 	if _, usage := errors.AsType[cmdline.UsageError](err); usage {
 		topic := "slowchain"
-		if c, err := in.program.Find(args[0]); err == nil {
+		if c, err := program.Find(args[0]); err == nil {
 			topic += " " + c.Name
 		}
 		fmt.Fprintf(stderr, "See \"%s --help\".\n", topic)
@@ -82,44 +84,37 @@ func Run(args []string, stdin, stdout, stderr *os.File) int {
 	return exitFault
 }
 
-func (in *invocation) commands() []cmdline.Command {
-	return append(in.measureCommands(),
-		in.termsCommand(), in.evalCommand(), in.deriveCommand(), in.compareCommand(), in.paperCommand(),
-		in.checkCommand(), in.reportCommand(), in.casesCommand(), in.schemaCommand(), in.completionCommand())
+func newProgram(ctx context.Context, con *console, args []string) *cmdline.Program {
+	program := &cmdline.Program{Name: "slowchain", About: about, Groups: []string{questionGroup, outputGroup, variantGroup, methodGroup, seriesGroup}}
+	program.Commands = append(measureCommands(ctx, con),
+		termsCommand(ctx, con), evalCommand(ctx, con), deriveCommand(ctx, con), compareCommand(ctx, con), paperCommand(ctx, con),
+		checkCommand(ctx, con), reportCommand(ctx, con, args), casesCommand(con), schemaCommand(con), completionCommand(con, program))
+	return program
 }
 
-func (in *invocation) dispatch() error {
-	name, rest := in.args[0], in.args[1:]
+func dispatch(program *cmdline.Program, con *console, name string, args []string) error {
 	switch {
 	case name == "--version" || name == "version":
-		return in.print("slowchain " + version() + "\n")
+		return con.print("slowchain " + version() + "\n")
 	case name == cmdline.CompleteCommand:
-		return in.print(strings.Join(append(in.program.Complete(rest), ""), "\n"))
+		return con.print(strings.Join(append(program.Complete(args), ""), "\n"))
 	case slices.Contains([]string{"--help", "-h", "help"}, name):
-		if len(rest) == 0 {
-			return in.print(in.program.Help())
+		if len(args) == 0 {
+			return con.print(program.Help())
 		}
-		name, rest = rest[0], []string{"--help"}
+		name, args = args[0], []string{"--help"}
 	}
-	c, err := in.program.Find(name)
+	c, err := program.Find(name)
 	if err != nil {
 		return err
 	}
-	in.given, err = in.program.Parse(c, rest)
+	given, err := program.Parse(c, args)
 	if errors.Is(err, cmdline.ErrHelp) {
-		return in.print(in.program.CommandHelp(c))
+		return con.print(program.CommandHelp(c))
 	}
 	if err != nil {
 		return err
 	}
-	if err := cmp.Or(in.checkFile(in.output), in.checkFile(in.plot)); err != nil {
-		return err
-	}
-	typing := (in.model == standardInput || in.words == standardInput) && isTerminal(in.stdin)
-	if isTerminal(in.stderr) && !typing {
-		in.bar = progress.Start(in.stderr)
-	}
-	return c.Run()
+	con.startBar()
+	return c.Run(given)
 }
-
-func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }

@@ -2,6 +2,7 @@ package command
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 
@@ -15,11 +16,20 @@ import (
 // orders are listed.
 const papersOrder = 2
 
-func (in *invocation) termsCommand() cmdline.Command {
-	var time string
+// terms is the command of that name.
+type terms struct {
+	question         questionFlags
+	method           methodFlags
+	time, claim      string
+	varying, systems bool
+	out              output
+}
+
+func termsCommand(ctx context.Context, con *console) cmdline.Command {
+	t := &terms{out: output{console: con}}
 	return cmdline.Command{
 		Name:     "terms",
-		Operands: []cmdline.Operand{in.measureOperand()},
+		Operands: []cmdline.Operand{t.question.operand()},
 		Summary:  "Print the corrections as words in matrices, for any chain",
 		About:    "The measure is the sum over k of eps^k times the term of order k. P1, P2, ... are the derivatives of P in θ.",
 		Examples: []string{
@@ -30,76 +40,75 @@ func (in *invocation) termsCommand() cmdline.Command {
 		},
 		Flags: func() []cmdline.Flag {
 			return append([]cmdline.Flag{
-				in.orderFlag("print the terms up to this order (default 2)"),
-				{Name: "time", Choices: []string{chain.Discrete.String(), chain.Continuous.String()}, Help: "default discrete", Set: store(&time)},
-				in.anchorFlag("where the series is expanded (default: the end for transient, otherwise the start)"),
-				{Name: "varying-reward", Help: "add the words of a reward that depends on time", Set: noted},
-				{Name: "systems", Help: "print each term as a sequence of linear systems", Set: noted},
-				{Name: "check", Value: "SUM", Help: "say whether this sum of words equals the term of --order; - reads it from standard input", Set: store(&in.words)},
-			}, in.outputFlags("text", "latex", "json")...)
+				t.method.orderFlag("print the terms up to this order (default 2)"),
+				{Name: "time", Choices: []string{chain.Discrete.String(), chain.Continuous.String()}, Help: "default discrete", Set: store(&t.time)},
+				t.question.anchorFlag("where the series is expanded (default: the end for transient, otherwise the start)"),
+				{Name: "varying-reward", Help: "add the words of a reward that depends on time", Set: turnOn(&t.varying)},
+				{Name: "systems", Help: "print each term as a sequence of linear systems", Set: turnOn(&t.systems)},
+				{Name: "check", Value: "SUM", Help: "say whether this sum of words equals the term of --order; - reads it from standard input", Set: store(&t.claim)},
+			}, t.out.flags("text", "latex", "json")...)
 		},
-		Run: func() error {
-			if time == chain.Continuous.String() {
-				return in.runTerms(chain.Continuous)
-			}
-			return in.runTerms(chain.Discrete)
-		},
+		Run: func(given cmdline.Given) error { return t.run(ctx, con, given) },
 	}
 }
 
-// formula returns the series of the measure that the flags describe.
-func (in *invocation) formula(time chain.Time, varying bool) render.Series {
-	anchor := "start"
-	if in.measure == transient {
-		anchor = cmp.Or(in.anchor, "end")
+// series returns the one that the flags describe.
+func (t *terms) series() render.Series {
+	measure, anchor, time := t.question.measure, "start", chain.Discrete
+	if measure == transient {
+		anchor = cmp.Or(t.question.anchor, "end")
 	}
-	return render.Series{Measure: in.measure, Time: time.String(), Anchor: anchor, Varying: varying, Formula: series.Formula{
-		Measure:   series.Measure(slices.Index(measures(), in.measure)),
+	if t.time == chain.Continuous.String() {
+		time = chain.Continuous
+	}
+	return render.Series{Measure: measure, Time: time.String(), Anchor: anchor, Varying: t.varying, Formula: series.Formula{
+		Measure:   series.Measure(slices.Index(measures(), measure)),
 		Time:      time,
-		FromStart: in.measure == transient && anchor == "start",
-		Varying:   varying,
+		FromStart: measure == transient && anchor == "start",
+		Varying:   t.varying,
 	}}
 }
 
-func (in *invocation) runTerms(time chain.Time) error {
-	if err := cmp.Or(in.checkMeasureFlags(), in.exclude("check", "it compares words", "systems")); err != nil {
+func (t *terms) run(ctx context.Context, con *console, given cmdline.Given) error {
+	if err := cmp.Or(t.out.check(""), t.question.check(given), given.Exclude("check", "it compares words", "systems")); err != nil {
 		return err
 	}
-	s, order := in.formula(time, in.given.Has("varying-reward")), in.orderOr(papersOrder)
-	if in.given.Has("check") {
-		return in.checkTerm(s, order)
+	s, order := t.series(), t.method.orderOr(papersOrder)
+	if t.claim != "" {
+		return t.checkClaim(ctx, con, given)
 	}
-	if in.given.Has("systems") {
+	if t.systems {
 		systems, err := s.Formula.Systems(order)
 		if err != nil {
 			return err
 		}
-		return in.emit(render.Systems{Series: s, Systems: systems, Legend: s.Formula.Legend()})
+		return t.out.emit(render.Systems{Series: s, Systems: systems, Legend: s.Formula.Legend()})
 	}
-	sums, err := s.Formula.Words(in.ctx, order)
+	sums, err := s.Formula.Words(ctx, order)
 	if err != nil {
 		return err
 	}
-	return in.emit(render.NewTerms(s, sums))
+	return t.out.emit(render.NewTerms(s, sums))
 }
 
-func (in *invocation) checkTerm(s render.Series, order int) error {
-	if in.format == "latex" {
+func (t *terms) checkClaim(ctx context.Context, con *console, given cmdline.Given) error {
+	if t.out.format == "latex" {
 		return cmdline.Usagef("--check writes text or json")
 	}
-	if err := in.need("--check", "order"); err != nil {
+	if err := given.Need("--check", "order"); err != nil {
 		return err
 	}
-	claim, err := in.readWords()
+	claim, err := readWords(con, t.claim)
 	if err != nil {
 		return err
 	}
-	difference, err := s.Formula.Check(in.ctx, order, claim)
+	s, order := t.series(), *t.method.Order
+	difference, err := s.Formula.Check(ctx, order, claim)
 	if err != nil {
 		return err
 	}
 	verdict := render.NewVerdict(s, order, difference)
-	if err := in.emit(verdict); err != nil || verdict.Equal {
+	if err := t.out.emit(verdict); err != nil || verdict.Equal {
 		return err
 	}
 	return fmt.Errorf("the sum is not the term of order %d", order)
@@ -107,13 +116,10 @@ func (in *invocation) checkTerm(s render.Series, order int) error {
 
 // readWords returns the value of --words or --check. A long sum does not fit
 // on a command line, so it may come from standard input.
-func (in *invocation) readWords() (string, error) {
-	if in.words != standardInput {
-		return in.words, nil
+func readWords(con *console, value string) (string, error) {
+	if value != standardStream {
+		return value, nil
 	}
-	if in.model == standardInput {
-		return "", cmdline.Usagef("the model and the words cannot both come from standard input")
-	}
-	src, err := read("stdin", in.stdin)
-	return string(src.text), err
+	text, err := con.read()
+	return string(text), err
 }

@@ -1,24 +1,36 @@
 package command
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"math/big"
+	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/slowchain/slowchain/cmd/slowchain/internal/cmdline"
 	"github.com/slowchain/slowchain/cmd/slowchain/internal/render"
+	"github.com/slowchain/slowchain/expr"
 )
 
 // maxPoints limits a list of values, and the product of all a run's lists.
 const maxPoints = 100_000
 
-// parseExact reads a decimal, a percentage or a fraction without rounding it,
-// so that a range of them does not drift.
-func parseExact(text string) (*big.Rat, error) {
+// A number is held as a fraction, so that a range does not drift.
+type number struct {
+	*big.Rat
+	// rounded says that it is the value of a formula, and not as typed.
+	rounded bool
+}
+
+func (x number) float() float64 {
+	f, _ := x.Float64()
+	return f
+}
+
+// parseNumber reads a decimal, a percentage, a fraction or a constant formula.
+func parseNumber(text string) (number, error) {
 	text = strings.TrimSpace(text)
 	top, bottom, isFraction := strings.Cut(text, "/")
 	if !isFraction {
@@ -27,43 +39,75 @@ func parseExact(text string) (*big.Rat, error) {
 			top, bottom = share, "100"
 		}
 	}
-	a, b := decimal(top), decimal(bottom)
-	if a != nil && b != nil && b.Sign() != 0 && !math.IsInf(toFloat(a.Quo(a, b)), 0) {
-		return a, nil
+	if a, b := parseDecimal(top), parseDecimal(bottom); a != nil && b != nil && b.Sign() != 0 {
+		if x := (number{Rat: a.Quo(a, b)}); !math.IsInf(x.float(), 0) {
+			return x, nil
+		}
 	}
-	return nil, fmt.Errorf("%q is not a number", text)
+	if formula, err := expr.Compile(text); err == nil && !isDate(text) {
+		if x, err := formula.Eval(); err == nil {
+			return number{shortest(x), true}, nil
+		}
+	}
+	return number{}, fmt.Errorf("%q is not a number", text)
 }
 
-// decimal returns nil unless the text is a finite number. It goes through a
+// isDate recognizes 2024-03-01 and 1/3/2024, which are formulas only by accident.
+func isDate(text string) bool {
+	return regexp.MustCompile(`^(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/]\d\d?[-/]\d{4})$`).MatchString(text)
+}
+
+// parseDecimal returns nil unless the text is a finite number. It goes through a
 // float64, which bounds the size of the result.
-func decimal(text string) *big.Rat {
+func parseDecimal(text string) *big.Rat {
 	x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
 	if err != nil {
 		return nil
 	}
+	return shortest(x)
+}
+
+// shortest returns the shortest decimal that rounds to x, or nil if x is not finite.
+func shortest(x float64) *big.Rat {
 	r, _ := new(big.Rat).SetString(strconv.FormatFloat(x, 'e', -1, 64))
 	return r
 }
 
-func toFloat(r *big.Rat) float64 {
-	x, _ := r.Float64()
-	return x
+// split cuts a text at each separator that is outside parentheses.
+func split(text string, separator rune) (parts []string) {
+	depth, from := 0, 0
+	for i, r := range text {
+		switch {
+		case r == '(':
+			depth++
+		case r == ')':
+			depth--
+		case r == separator && depth == 0:
+			parts, from = append(parts, text[from:i]), i+1
+		}
+	}
+	return append(parts, text[from:])
+}
+
+// isList tells a list or a range from one formula, which may be a ? b : c.
+func isList(text string) bool {
+	return len(split(text, ',')) > 1 || len(split(text, ':')) > len(split(text, '?'))
 }
 
 // parseList reads numbers and ranges FROM:TO:STEP, separated by commas.
 func parseList(text string) ([]float64, error) {
 	var values []float64
-	for item := range strings.SplitSeq(text, ",") {
-		var parts []*big.Rat
-		for part := range strings.SplitSeq(item, ":") {
-			x, err := parseExact(part)
+	for _, item := range split(text, ',') {
+		var parts []number
+		for _, part := range split(item, ':') {
+			x, err := parseNumber(part)
 			if err != nil {
 				return nil, err
 			}
 			parts = append(parts, x)
 		}
 		if len(parts) == 1 {
-			parts = append(parts, parts[0], big.NewRat(1, 1))
+			parts = append(parts, parts[0], number{Rat: big.NewRat(1, 1)})
 		}
 		if len(parts) != 3 {
 			return nil, errors.New("a range is FROM:TO:STEP, as in 24:48:0.5, and a time of day is a number, as in 8.5")
@@ -76,23 +120,42 @@ func parseList(text string) ([]float64, error) {
 	return values, nil
 }
 
-func appendRange(values []float64, from, to, step *big.Rat) ([]float64, error) {
+// stepSlack is the share of a step by which formulas may miss the end of their
+// range and still reach it: the rounding of maxPoints steps, with room to spare.
+const stepSlack = 1e-9
+
+func appendRange(values []float64, from, to, step number) ([]float64, error) {
 	if step.Sign() == 0 {
 		return nil, errors.New("the step of a range cannot be 0")
 	}
-	steps := new(big.Rat).Sub(to, from)
-	if steps.Quo(steps, step).Sign() < 0 {
+	span := new(big.Rat).Sub(to.Rat, from.Rat)
+	steps := number{Rat: new(big.Rat).Quo(span, step.Rat)}
+	if whole := math.Round(steps.float()); (from.rounded || to.rounded || step.rounded) && whole > 0 && math.Abs(steps.float()-whole) < stepSlack {
+		step.Rat = span.Quo(span, steps.SetFloat64(whole))
+	}
+	if steps.Sign() < 0 {
 		return nil, errors.New("the step leads away from the end of the range")
 	}
 	if steps.Cmp(big.NewRat(int64(maxPoints-len(values)), 1)) >= 0 {
 		return nil, cmdline.RangeError("the limit is " + render.Count(maxPoints, "point") + "; take a longer step")
 	}
-	x := new(big.Rat).Set(from)
+	// Point k is (a + k b)/c in whole numbers.
+	a, b := new(big.Int).Mul(from.Num(), step.Denom()), new(big.Int).Mul(step.Num(), from.Denom())
+	c := new(big.Int).Mul(from.Denom(), step.Denom())
 	for range new(big.Int).Quo(steps.Num(), steps.Denom()).Int64() + 1 {
-		values = append(values, toFloat(x))
-		x.Add(x, step)
+		values = append(values, quotient(a, c))
+		a.Add(a, b)
 	}
 	return values, nil
+}
+
+// quotient returns a/b, correctly rounded.
+func quotient(a, b *big.Int) float64 {
+	const exactBits = 53
+	if a.BitLen() <= exactBits && b.BitLen() <= exactBits {
+		return float64(a.Int64()) / float64(b.Int64())
+	}
+	return number{Rat: new(big.Rat).SetFrac(a, b)}.float()
 }
 
 // parseBytes reads a size such as 8GB or 512MiB.
@@ -109,77 +172,4 @@ func parseBytes(text string) (int64, error) {
 		return int64(bytes), nil
 	}
 	return 0, errors.New("give a size with its unit, as in 8GB or 512MiB")
-}
-
-// A domain returns an error for a number that a flag cannot take.
-type domain func(float64) error
-
-func anyNumber(float64) error { return nil }
-
-func positive(x float64) error {
-	if x <= 0 {
-		return cmdline.RangeError("must be greater than 0")
-	}
-	return nil
-}
-
-func notNegative(x float64) error {
-	if x < 0 {
-		return cmdline.RangeError("cannot be negative")
-	}
-	return nil
-}
-
-func store(dst *string) func(string) error {
-	return func(text string) error {
-		*dst = text
-		return nil
-	}
-}
-
-// noted is the setter of a switch, which is looked up among the given flags.
-func noted(string) error { return nil }
-
-func storeNumber(dst *float64, check domain) func(string) error {
-	return func(text string) error {
-		x, err := parseExact(text)
-		if err != nil {
-			return errors.New("must be one number, as in 0.25, 1e-6, 1/12 or 6%")
-		}
-		*dst = toFloat(x)
-		return check(*dst)
-	}
-}
-
-func storeWhole(dst *int, check domain) func(string) error {
-	return func(text string) (err error) {
-		*dst, err = strconv.Atoi(text)
-		if errors.Is(err, strconv.ErrRange) {
-			return cmdline.RangeError("is past every limit")
-		}
-		if err != nil {
-			return errors.New("must be a whole number")
-		}
-		return check(float64(*dst))
-	}
-}
-
-// storeTolerance turns 0, which the library would read as its default, into a
-// tolerance that only an error of 0 meets.
-func storeTolerance(dst *float64) func(string) error {
-	return func(text string) error {
-		err := storeNumber(dst, notNegative)(text)
-		*dst = max(*dst, 1e-300)
-		return err
-	}
-}
-
-func storeList(dst *[]float64, check domain) func(string) error {
-	return func(text string) (err error) {
-		*dst, err = parseList(text)
-		for _, x := range *dst {
-			err = cmp.Or(err, check(x))
-		}
-		return err
-	}
 }

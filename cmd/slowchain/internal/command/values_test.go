@@ -1,6 +1,8 @@
 package command
 
 import (
+	"math"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -18,10 +20,27 @@ func TestParseList(t *testing.T) {
 		"5:5:1":         {5},
 		"1,10:30:10,6%": {1, 10, 20, 30, 0.06},
 		"1e-999999999":  {0},
+
+		"max(1, 2),2^3":   {2, 8},
+		"24*7:24*9:2*12":  {168, 192, 216},
+		"0:2*pi:2*pi/3":   {0, 2 * math.Pi / 3, 4 * math.Pi / 3, 2 * math.Pi},
+		"0:3*0.3:0.1*3":   {0, 0.3, 0.6, 0.9},
+		"(1 < 2 ? 3 : 4)": {3},
 	} {
 		got, err := parseList(text)
 		require.NoError(t, err, text)
-		assert.Equal(t, want, got, text)
+		if strings.ContainsAny(text, "*") {
+			assert.InDeltaSlice(t, want, got, 1e-15, text)
+			assert.Len(t, got, len(want), text)
+		} else {
+			assert.Equal(t, want, got, text)
+		}
+	}
+}
+
+func TestIsList(t *testing.T) {
+	for text, want := range map[string]bool{"1,2": true, "1:3:1": true, "sqrt(2),sqrt(3)": true, "max(a, b)": false, "a ? b : c": false, "2*a": false} {
+		assert.Equal(t, want, isList(text), text)
 	}
 }
 
@@ -34,6 +53,9 @@ func TestParseListRefuses(t *testing.T) {
 		"0:1e300:1e-300": "limit is 100,000 points",
 		"0:100000:1":     "limit",
 		"1,,2":           "not a number",
+		"2024-03-01":     "not a number",
+		"1/3/2024":       "not a number",
+		"2*t":            "not a number",
 		"NaN":            "not a number",
 		"inf":            "not a number",
 		"1e999":          "not a number",
