@@ -21,7 +21,6 @@ import (
 func main() {
 	if os.Getenv("GOGC") == "" {
 		delayFirstCollection()
-		preferHugePages()
 	}
 	os.Exit(command.Run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }

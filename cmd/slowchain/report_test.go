@@ -65,7 +65,12 @@ const look = `(() => {
 		Fetched: performance.getEntriesByType("resource").length,
 		Overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
 		Plots: shown("svg").length,
-		SmallestLabel: Math.min(...shown("svg text").map(e => e.getAttribute("font-size") * e.ownerSVGElement.getScreenCTM().a)),
+		SmallestLabel: Math.min(...shown("svg text").map(e => parseFloat(getComputedStyle(e).fontSize) * e.ownerSVGElement.getScreenCTM().a)),
+		Stretched: shown("svg text").filter(e => {
+			const width = e.getBBox().width
+			e.style.fontFamily = "monospace" // as if the browser lacked the font
+			return e.getBBox().width > width + 3
+		}).length,
 		Raised: shown("msup").filter(e => box(e.lastElementChild).bottom < box(e.firstElementChild).bottom).length,
 	}
 })()`
@@ -74,6 +79,7 @@ type view struct {
 	Heading, Text                             string
 	Sections                                  []string
 	Foreign, Fetched, Overflow, Plots, Raised int
+	Stretched                                 int
 	SmallestLabel                             float64
 }
 
@@ -118,6 +124,7 @@ func TestReportInABrowser(t *testing.T) {
 			assert.Equal(t, c.plots, got.Plots, where...)
 			assert.Zero(t, got.Foreign+got.Fetched, where...)
 			assert.Zero(t, got.Overflow, where...)
+			assert.Zero(t, got.Stretched, where...)
 			assert.Greater(t, got.SmallestLabel, 10.0, where...)
 			assert.Positive(t, got.Raised, where...)
 		}

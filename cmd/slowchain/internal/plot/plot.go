@@ -1,10 +1,4 @@
-// Package plot draws line charts as SVG, PNG or PDF.
-//
-// It takes geometry and font metrics from gonum/plot, but not the axes or the
-// back ends, which set up fonts, LaTeX and gob in every run of the program.
-// Start-up is meant to stay under 5 ms, and linking gonum/plot and its plotter
-// made "slowchain --version" take 1.5 times as long (13.3 against 8.9 ms of CPU,
-// the least of 300 runs on a busy machine where an empty program took 4.6).
+// Package plot draws charts as SVG, PNG or PDF, with gonum/plot.
 package plot
 
 import (
@@ -13,6 +7,8 @@ import (
 	"io"
 
 	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
 )
 
 // A Chart is one set of axes.
@@ -20,6 +16,8 @@ type Chart struct {
 	Title string
 	X, Y  Axis
 	Lines []Line
+	// Histogram, if not empty, holds values on a linear X. Y counts them in bins.
+	Histogram []float64
 }
 
 // An Axis is a labelled scale. Its range comes from the data.
@@ -96,6 +94,7 @@ const (
 	Square
 	Triangle
 	Cross
+	Dot // small and translucent, for a scatter of many points
 )
 
 // A Page is a column of charts in one file.
@@ -108,38 +107,28 @@ type Page struct {
 // Formats returns the formats that [Page.Write] knows.
 func Formats() []string { return []string{"svg", "png", "pdf"} }
 
+const pngDPI = 144
+
 // Write draws the page in one of the [Formats].
 func (p Page) Write(w io.Writer, format string) error {
-	size := vg.Point{X: p.Width, Y: p.Height * vg.Length(len(p.Charts))}
-	var c canvas
+	height := p.Height * vg.Length(len(p.Charts))
+	var c vg.CanvasWriterTo
 	switch format {
 	case "svg":
-		c = newSVG(size, p.Charts)
+		c = newSVG(p.Width, height, p.Charts)
 	case "png":
-		c = newPNG(size)
+		c = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(p.Width, height), vgimg.UseDPI(pngDPI))}
 	case "pdf":
-		c = newPDF(size)
+		c = newPDF(p.Width, height)
 	default:
 		return fmt.Errorf("no plot format %q", format)
 	}
-	c.fill(vg.Rectangle{Max: size}.Path(), color.RGBA{255, 255, 255, 255})
+	page := draw.New(c)
+	page.SetColor(color.White)
+	page.Fill(page.Path())
 	for i, chart := range p.Charts {
-		top := p.Height * vg.Length(i)
-		chart.draw(c, vg.Rectangle{Min: vg.Point{Y: top}, Max: vg.Point{X: p.Width, Y: top + p.Height}})
+		chart.draw(draw.Tiles{Cols: 1, Rows: len(p.Charts)}.At(page, 0, i))
 	}
-	return c.encode(w)
-}
-
-// A canvas is a page in one format. Its origin is at the top left.
-type canvas interface {
-	fill(vg.Path, color.RGBA)
-	stroke(vg.Path, pen)
-	write(label)
-	encode(io.Writer) error
-}
-
-type pen struct {
-	color  color.RGBA
-	width  float64
-	dashes []float64
+	_, err := c.WriteTo(w)
+	return err
 }

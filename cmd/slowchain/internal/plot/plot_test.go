@@ -3,6 +3,7 @@ package plot
 import (
 	"bytes"
 	"encoding/xml"
+	"image/color"
 	"image/png"
 	"math"
 	"strings"
@@ -12,7 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func draw(t *testing.T, format string, charts ...Chart) *bytes.Buffer {
+func render(t *testing.T, format string, charts ...Chart) *bytes.Buffer {
 	t.Helper()
 	var b bytes.Buffer
 	require.NoError(t, Page{charts, 400, 300}.Write(&b, format))
@@ -22,9 +23,9 @@ func draw(t *testing.T, format string, charts ...Chart) *bytes.Buffer {
 func texts(t *testing.T, chart Chart) []string {
 	t.Helper()
 	var svg struct {
-		Texts []string `xml:"text"`
+		Texts []string `xml:"g>text"`
 	}
-	require.NoError(t, xml.NewDecoder(draw(t, "svg", chart)).Decode(&svg))
+	require.NoError(t, xml.NewDecoder(render(t, "svg", chart)).Decode(&svg))
 	return svg.Texts
 }
 
@@ -45,7 +46,7 @@ func TestTicks(t *testing.T) {
 	} {
 		var got []string
 		for _, tick := range newScale(c.axis, c.values, 0).ticks(5) {
-			got = append(got, tick.text)
+			got = append(got, tick.Label)
 		}
 		assert.Equal(t, c.want, strings.Join(got, " "))
 	}
@@ -69,25 +70,40 @@ func TestAwkwardDataStaysOnThePage(t *testing.T) {
 	} {
 		for _, log := range []bool{false, true} {
 			chart := Chart{X: Axis{Log: log}, Y: Axis{Log: log}, Lines: []Line{{X: y, Y: y, Spread: []float64{1e308, 0}}}}
-			svg := draw(t, "svg", chart).String()
-			assert.NotRegexp(t, `NaN|Inf|[ML ]-\d+\.\d\d[ LZ"]|[ML ]\d{4,}\.`, svg, "%v, log %v", y, log)
+			if !log {
+				chart.Histogram = y
+			}
+			svg := render(t, "svg", chart).String()
+			assert.NotRegexp(t, `NaN|Inf|[ML](-|[\d.]+,-|\d{4}|[\d.]+,\d{4})`, svg, "%v, log %v", y, log)
 		}
 	}
 }
 
 func TestPNGShowsLineAndBand(t *testing.T) {
 	chart := Chart{Lines: []Line{{X: []float64{0, 1}, Y: []float64{0, 1}, Spread: []float64{0.2, 0.2}, Color: Green}}}
-	image, err := png.Decode(draw(t, "png", chart, Chart{}))
+	image, err := png.Decode(render(t, "png", chart, Chart{}))
 	require.NoError(t, err)
 	require.Equal(t, "(800,1200)", image.Bounds().Max.String())
 
 	// Down the middle of the first chart come the band, the line and the band again.
 	var met []string
 	for y := range 600 {
-		name := map[any]string{Green.tint(): "band", Green.rgb(): "line"}[image.At(400, y)]
+		name := map[color.Color]string{Green.tint(): "band", Green.rgb(): "line"}[image.At(400, y)]
 		if name != "" && (met == nil || met[len(met)-1] != name) {
 			met = append(met, name)
 		}
 	}
 	assert.Equal(t, []string{"band", "line", "band"}, met)
+}
+
+func TestBinsCountEveryValueOnce(t *testing.T) {
+	var counts []float64
+	for _, bin := range bins([]float64{0, 0.5, 0.9, 1.5, 2.5, 2.6, 2.7, 3, math.NaN()}) {
+		counts = append(counts, bin.Weight)
+	}
+	assert.Equal(t, []float64{3, 1, 4}, counts)
+
+	same := bins([]float64{7})
+	require.Len(t, same, 1)
+	assert.Less(t, same[0].Min, same[0].Max)
 }

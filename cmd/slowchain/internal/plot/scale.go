@@ -5,17 +5,14 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"gonum.org/v1/plot"
 )
 
 // A scale is an axis with its range, in logarithms to base 10 if it is a log axis.
 type scale struct {
 	Axis
 	lo, hi float64
-}
-
-type tick struct {
-	share float64 // of the way from lo to hi
-	text  string
 }
 
 // newScale covers the values, leaving the given share of their range free at each end.
@@ -54,13 +51,12 @@ func (s scale) transform(v float64) float64 {
 	return v
 }
 
-// share returns how far along the axis a value lies, held within 0 and 1.
-func (s scale) share(v float64) float64 {
-	return min(max((s.transform(v)-s.lo)/(s.hi-s.lo), 0), 1)
-}
+// place returns the coordinate of a value, held within the range.
+func (s scale) place(v float64) float64 { return min(max(s.transform(v), s.lo), s.hi) }
 
 // ticks returns round values in the range, in at most the given number of steps.
-func (s scale) ticks(steps int) []tick {
+// [plot.DefaultTicks] gives about three on any axis, and knows no whole numbers or names.
+func (s scale) ticks(steps int) []plot.Tick {
 	if s.Log && s.hi-s.lo < 2.5 && 3*(s.hi-s.lo) <= float64(steps) {
 		return s.ticksWithinDecades()
 	}
@@ -72,19 +68,19 @@ func (s scale) ticks(steps int) []tick {
 	multiples := []float64{1, 2, 5, 10}
 	step := power * multiples[slices.IndexFunc(multiples, func(m float64) bool { return m == 10 || m*power >= least })]
 
-	var ticks []tick
+	var ticks []plot.Tick
 	for k := math.Ceil(s.lo/step - 1e-9); k*step <= s.hi+1e-9*step; k++ {
 		v := k*step + 0 // adding 0 turns -0 into 0
-		ticks = append(ticks, tick{(v - s.lo) / (s.hi - s.lo), s.text(v, step)})
+		ticks = append(ticks, plot.Tick{Value: v, Label: s.text(v, step)})
 	}
 	return ticks
 }
 
-func (s scale) ticksWithinDecades() (ticks []tick) {
+func (s scale) ticksWithinDecades() (ticks []plot.Tick) {
 	for power := int(math.Floor(s.lo)); float64(power) <= s.hi; power++ {
 		for _, digit := range []int{1, 2, 5} {
 			if v := float64(power) + math.Log10(float64(digit)); v >= s.lo-1e-9 && v <= s.hi+1e-9 {
-				ticks = append(ticks, tick{(v - s.lo) / (s.hi - s.lo), timesPowerOfTen(digit, power)})
+				ticks = append(ticks, plot.Tick{Value: v, Label: timesPowerOfTen(digit, power)})
 			}
 		}
 	}
