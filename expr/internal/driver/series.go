@@ -31,28 +31,42 @@ func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 // expand fills e with the series at theta, on the left if side is -1 and on
 // the right if it is 1.
 func (p *Program) expand(e *expansion, theta float64, order int, side float64) {
-	e.width, e.side, e.timeRoundoff, e.tied = order+1, side, timeRoundoff(theta), false
+	p.beginExpansion(e, order, side)
+	e.timeRoundoff = timeRoundoff(theta)
+	for i := range p.steps {
+		s, cell := &p.steps[i], int32(len(p.constants)+i)
+		if s.op != graph.Time {
+			e.expandStep(s, cell)
+			continue
+		}
+		dst := e.of(cell)
+		taylor.Constant(dst, theta)
+		dst[1], e.locallyConstant[cell] = 1, false
+	}
+}
+
+// beginExpansion makes room in e, and fills in the constants.
+func (p *Program) beginExpansion(e *expansion, order int, side float64) {
+	e.width, e.side, e.tied = order+1, side, false
 	e.coefficients, e.locallyConstant = resize(e.coefficients, p.cells()*e.width), resize(e.locallyConstant, p.cells())
 	e.work, e.gap = resize(e.work, taylor.Work*e.width), resize(e.gap, e.width)
 	for i, x := range p.constants {
 		taylor.Constant(e.of(int32(i)), x)
 		e.locallyConstant[i] = true
 	}
-	for i := range p.steps {
-		s, cell := &p.steps[i], int32(len(p.constants)+i)
-		dst := e.of(cell)
-		switch a, b := e.of(s.a)[0], e.of(s.b)[0]; {
-		case s.op == graph.Time:
-			taylor.Constant(dst, theta)
-			dst[1], e.locallyConstant[cell] = 1, false
-		case e.locallyConstant[s.a] && e.locallyConstant[s.b] && e.locallyConstant[s.c],
-			e.locallyConstant[s.a] && a == 0 && (s.op == graph.Mul || s.op == graph.Chain || s.op == graph.Div),
-			e.locallyConstant[s.b] && b == 0 && s.op == graph.Mul:
-			taylor.Constant(dst, s.node.Apply(a, b, e.of(s.c)[0]))
-			e.locallyConstant[cell] = true
-		default:
-			e.locallyConstant[cell] = !e.smooth(dst, s) && e.branch(dst, s)
-		}
+}
+
+// expandStep fills a step's cell from those of its arguments.
+func (e *expansion) expandStep(s *step, cell int32) {
+	dst := e.of(cell)
+	switch a, b := e.of(s.a)[0], e.of(s.b)[0]; {
+	case e.locallyConstant[s.a] && e.locallyConstant[s.b] && e.locallyConstant[s.c],
+		e.locallyConstant[s.a] && a == 0 && (s.op == graph.Mul || s.op == graph.Chain || s.op == graph.Div),
+		e.locallyConstant[s.b] && b == 0 && s.op == graph.Mul:
+		taylor.Constant(dst, s.node.Apply(a, b, e.of(s.c)[0]))
+		e.locallyConstant[cell] = true
+	default:
+		e.locallyConstant[cell] = !e.smooth(dst, s) && e.branch(dst, s)
 	}
 }
 
