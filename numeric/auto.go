@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/slowchain/slowchain/numeric/internal/direct"
+	"github.com/slowchain/slowchain/numeric/internal/work"
 )
 
 // auto meets the tolerance by the series where it can, and otherwise directly,
@@ -37,7 +37,7 @@ func (q *question) auto(ctx context.Context, times []float64, budget float64) ([
 		}
 	}
 	found, err := rest.direct(ctx, at, true, budget)
-	if unfit != nil && errors.Is(err, direct.ErrBudget) {
+	if unfit != nil && errors.Is(err, work.ErrBudget) {
 		return nil, unfit
 	}
 	if err != nil {

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/slowchain/slowchain/numeric/internal/direct"
+	"github.com/slowchain/slowchain/numeric/internal/work"
 )
 
 // referenceTol is the tolerance of an answer that a series is measured against.
@@ -51,7 +51,7 @@ func (q *question) crossCheck(ctx context.Context, times []float64, results [][]
 		reference, err = other.direct(ctx, at, true, budget)
 	}
 	// A fault that only the check meets cannot matter to reliable results.
-	if err != nil && (ctx.Err() != nil || doubtful && !errors.Is(err, direct.ErrBudget)) {
+	if err != nil && (ctx.Err() != nil || doubtful && !errors.Is(err, work.ErrBudget)) {
 		return err
 	}
 	for j, i := range open {

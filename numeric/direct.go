@@ -2,64 +2,42 @@ package numeric
 
 import (
 	"context"
-	"fmt"
-	"slices"
 
 	"github.com/slowchain/slowchain/numeric/internal/direct"
+	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/numeric/internal/work"
 )
 
 // direct answers by stepping or integrating. With bridge it may skip what the
-// chain forgets. A budget that is not 0 may end it with direct.ErrBudget.
+// chain forgets. A budget that is not 0 may end it with work.ErrBudget.
 func (q *question) direct(ctx context.Context, times []float64, bridge bool, budget float64) ([][]Result, error) {
-	p := direct.Problem{
-		Chain: q.chain, Plan: q.plan, Start: q.opt.Start, Initial: q.initial, InitialSlope: q.initialSlope,
-		Tol: q.opt.Tol, AbsTol: q.absTol, ByState: q.opt.ByState, Budget: budget, Progress: q.progress.report,
-	}
-	answers := make([][]direct.Answer, 1)
-	var err error
+	p := *q.posed
+	p.Chain, p.Start, p.Initial, p.InitialSlope = q.chain, q.opt.Start, q.initial, q.initialSlope
+	p.Tol, p.AbsTol, p.Work = q.opt.Tol, q.absTol, work.Account{Budget: budget, Progress: work.NewProgress(q.progress.report)}
+	vector := problem.Law
 	if _, ok := q.measure.(Transient); ok {
-		answers, err = direct.Transient(ctx, p, times, bridge)
+		p.At = times
 	} else {
-		answers[0], err = direct.Total(ctx, p, q.sum())
+		p.Horizons, p.Alpha, p.Target, vector = []float64{q.horizon}, q.alpha, q.target, problem.Values
 	}
+	if q.opt.ByState {
+		p.ByState = vector
+	}
+	answers, err := direct.Solver{Bridge: bridge}.Solve(ctx, &p)
 	if err != nil {
 		return nil, err
 	}
 	results := make([][]Result, len(answers))
 	for i, byReward := range answers {
 		for k, a := range byReward {
-			if !finite(a.Value + a.Slope) {
-				return nil, fmt.Errorf("the reward %s overflows: scale it down", q.chain.Rewards[k].Name)
+			r := q.newResult(k, Method(a.Method))
+			r.Value, r.Error, r.Reliable, r.Missed = a.Value, a.Error, a.Reliable, a.Missed
+			r.ByState, r.ByStateError = a.ByState, a.ByStateError
+			if s := r.Sensitivity; s != nil {
+				s.Value, s.Error, s.Reliable = a.Slope.Value, a.Slope.Error, a.Slope.Reliable
 			}
-			results[i] = append(results[i], q.directResult(k, a))
+			results[i] = append(results[i], r)
 		}
 	}
 	return results, nil
-}
-
-// sum says how the rewards add up. Without a target, the chain is still stopped
-// where it can earn no more, so that a long horizon may end early.
-func (q *question) sum() direct.Sum {
-	sum := direct.Sum{Alpha: q.alpha, Horizon: q.horizon, Target: q.target, Stopped: q.stopped}
-	if q.target == nil {
-		open := q.open()
-		if idle := q.idle(open, q.visited(open)); slices.Contains(idle, true) {
-			sum.Stopped = idle
-		}
-	}
-	return sum
-}
-
-func (q *question) directResult(reward int, a direct.Answer) Result {
-	r := q.newResult(reward, Direct)
-	if a.Bridged {
-		r.Method = Bridge
-	}
-	r.Value, r.Error, r.Reliable = a.Value, spare(a.Error, q.goal(reward, a.Value)), true
-	r.ByState, r.ByStateError = a.ByState, a.ByStateError
-	r.Missed = !(a.Error <= q.goal(reward, a.Value))
-	if s := r.Sensitivity; s != nil {
-		s.Value, s.Error, s.Reliable = a.Slope, spare(steepMargin*a.SlopeError, q.goal(reward, a.Slope)), true
-	}
-	return r
 }

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/slowchain/slowchain/numeric/internal/factor"
+	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/chain"
 )
@@ -43,6 +44,7 @@ type question struct {
 
 // structure is what questions about one chain share, each part made on demand.
 type structure struct {
+	posed      *problem.Problem
 	plan       func() (*factor.Plan, error)
 	edges      func() *edges
 	slopeEdges func() *edges
@@ -53,8 +55,11 @@ type structure struct {
 }
 
 func newStructure(ctx context.Context, c *chain.Chain, maxMemory int64) *structure {
+	posed := problem.New(c)
+	posed.MaxMemory = maxMemory
 	return &structure{
-		plan:       sync.OnceValues(func() (*factor.Plan, error) { return factor.Analyze(ctx, c.Pattern, maxMemory) }),
+		posed:      posed,
+		plan:       func() (*factor.Plan, error) { return posed.Plan(ctx) },
 		edges:      sync.OnceValue(func() *edges { return newEdges(c.Pattern, &c.Rates) }),
 		slopeEdges: sync.OnceValue(func() *edges { return newEdges(c.Pattern, &c.Tangent.Rates) }),
 		classes:    sync.OnceValue(func() [][]int32 { return c.Pattern.ClosedClasses(nil) }),

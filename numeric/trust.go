@@ -274,10 +274,6 @@ func divergence(order int) string {
 		order, remedy)
 }
 
-// spare widens the error of the direct method where the tolerance has room to
-// spare. That estimate follows the bulk of the law, and may be low for a fringe.
-func spare(estimate, goal float64) float64 { return max(estimate, min(64*estimate, goal/4)) }
-
 // sharpening returns the relative tolerance of an answer that would sharpen an
 // estimate, most of which is caution beyond the known terms. Otherwise it is 0.
 func sharpening(value, estimate, known float64) float64 {

@@ -50,7 +50,7 @@ func (m *march) attempt(ctx context.Context, tol float64) (float64, error) {
 	start, gamma := m.formula()
 	m.states.at(m.miss, 1, m.order)
 	m.states.combine(m.next, &start, m.order)
-	m.spend(m.cost.evaluate + m.cost.history*float64(len(m.next)))
+	m.Spend(m.cost.evaluate + m.cost.history*float64(len(m.next)))
 	if err := m.solveStep(ctx, m.next, m.miss, m.step/gamma, true, tol); err != nil {
 		return 0, err
 	}
@@ -159,7 +159,7 @@ func (m *march) solveStep(ctx context.Context, x, guess []float64, h float64, so
 	if m.cost.factor > 5*iteration && m.nearly(h) {
 		m.trial = append(m.trial[:0], guess...)
 		for i, last := 0, 0.0; i < 4; i++ {
-			m.spend(iteration)
+			m.Spend(iteration)
 			// The residual is x + h f(trial) - trial.
 			m.residual = append(m.residual[:0], m.trial...)
 			m.equation.explicit(m.residual, h, sources)
@@ -177,7 +177,7 @@ func (m *march) solveStep(ctx context.Context, x, guess []float64, h float64, so
 	if err := m.factorStep(ctx, h); err != nil {
 		return err
 	}
-	m.spend(vectors * m.cost.solve)
+	m.Spend(vectors * m.cost.solve)
 	m.equation.implicit(x, h, sources)
 	return nil
 }

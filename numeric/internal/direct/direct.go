@@ -19,33 +19,61 @@
 package direct
 
 import (
+	"context"
 	"errors"
 	"math"
 
-	"github.com/slowchain/slowchain/numeric/internal/factor"
-	"github.com/slowchain/slowchain/operators/chain"
+	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/numeric/internal/work"
 )
 
-// A Problem is a chain, where it starts, and how well it is to be solved.
-type Problem struct {
-	Chain *chain.Chain
-	// Plan is called only if a linear system has to be solved.
-	Plan func() (*factor.Plan, error)
-
-	Start   float64 // clock time
-	Initial []float64
-	// InitialSlope is the derivative of Initial in the tangent's parameter, or nil.
-	InitialSlope []float64
-
-	Tol     float64
-	AbsTol  []float64 // by reward
-	ByState bool
-
-	// Budget, if not 0, is the work after which [ErrBudget] is returned, in rough
-	// nanoseconds by operation counts.
-	Budget   float64
-	Progress func(done float64)
+// A Solver is the direct route.
+type Solver struct {
+	// Bridge lets it skip the stretches of time that the chain forgets.
+	Bridge bool
 }
+
+// Solve answers by stepping or integrating.
+func (s Solver) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
+	if p.IsSum() {
+		return problem.EachPoint(ctx, p, func(ctx context.Context, p *problem.Problem) ([]problem.Answer, error) {
+			found, err := solveSum(ctx, p)
+			if err != nil {
+				return nil, err
+			}
+			return report(p, found)
+		})
+	}
+	found, err := solveTransient(ctx, p, p.At, s.Bridge)
+	answers := make([][]problem.Answer, len(found))
+	for i := 0; i < len(found) && err == nil; i++ {
+		answers[i], err = report(p, found[i])
+	}
+	return answers, err
+}
+
+func report(p *problem.Problem, found []Answer) ([]problem.Answer, error) {
+	answers := make([]problem.Answer, len(found))
+	for k, f := range found {
+		if !finite(f.Value + f.Slope) {
+			return nil, problem.Questionf("the reward %s overflows: scale it down", p.Chain.Rewards[k].Name)
+		}
+		a, goal := &answers[k], p.Goal(k, f.Value)
+		if a.Method = problem.Direct; f.Bridged {
+			a.Method = problem.Bridge
+		}
+		a.Value, a.Error, a.Reliable, a.Missed = f.Value, spare(f.Error, goal), true, !(f.Error <= goal)
+		a.ByState, a.ByStateError = f.ByState, f.ByStateError
+		if p.Chain.Tangent != nil {
+			a.Slope = &problem.Estimate{Value: f.Slope, Error: spare(slopeSlack*f.SlopeError, p.Goal(k, f.Slope)), Reliable: true}
+		}
+	}
+	return answers, nil
+}
+
+// spare widens an error where the tolerance has room to spare. The estimate
+// follows the bulk of the law, and may be low for a fringe.
+func spare(estimate, goal float64) float64 { return max(estimate, min(64*estimate, goal/4)) }
 
 // An Answer is for one reward. Its errors are estimates from above.
 type Answer struct {
@@ -59,9 +87,6 @@ type Answer struct {
 	Bridged bool
 }
 
-// ErrBudget is returned when a [Problem.Budget] is spent.
-var ErrBudget = errors.New("the budget of the direct method is spent")
-
 const (
 	ulp = 0x1p-52
 
@@ -72,24 +97,12 @@ const (
 	lawShare, sumShare = 1.0 / 10, 1.0 / 200
 )
 
-// withoutTangent returns a copy of the problem that asks for no derivatives.
-func (p *Problem) withoutTangent() *Problem {
-	plain, c := *p, *p.Chain
-	plain.Chain, c.Tangent = &c, nil
-	return &plain
-}
-
-// goal returns the error that meets the tolerance for a value of a reward.
-func (p *Problem) goal(reward int, value float64) float64 {
-	return max(p.Tol*math.Abs(value), p.AbsTol[reward])
-}
-
 // excess returns the ratio of an answer's error to the one that meets the tolerance.
-func (p *Problem) excess(reward int, a Answer) float64 {
+func excessOf(p *problem.Problem, reward int, a Answer) float64 {
 	if a.Error == 0 {
 		return 0
 	}
-	return a.Error / p.goal(reward, a.Value)
+	return a.Error / p.Goal(reward, a.Value)
 }
 
 // tighten repeats a pass with an ever smaller tolerance for its steps, until it
@@ -101,7 +114,7 @@ func tighten[T any](tol float64, pass func(tol float64) (result T, excess, floor
 	tol = min(tol, coarsest)
 	for i := range maxPasses {
 		result, excess, floor, err := pass(tol)
-		if i > 0 && errors.Is(err, ErrBudget) {
+		if i > 0 && errors.Is(err, work.ErrBudget) {
 			break
 		}
 		if err != nil {

@@ -71,7 +71,7 @@ func (m *march) plain(steps float64) error {
 		m.elapsed++
 		m.sampling.steps++
 		m.rounding += ulp / 4
-		m.spend(m.plainCost())
+		m.Spend(m.plainCost())
 	}
 	m.equation.note(m.x, m.carried)
 	return nil

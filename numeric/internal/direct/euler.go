@@ -12,7 +12,7 @@ import (
 // L. It keeps the factors that it has if they are for the same matrix.
 func (s *system) factor(ctx context.Context, off, kill []float64, shift float64) error {
 	if s.lu == nil {
-		plan, err := s.Plan()
+		plan, err := s.plan()
 		if err != nil {
 			return err
 		}
@@ -32,9 +32,9 @@ func (s *system) factor(ctx context.Context, off, kill []float64, shift float64)
 	s.heldStep = 0
 	err := s.lu.Factor(ctx, s.held, s.slack)
 	// A short step needs no more than a few sweeps, whatever the plan.
-	plan, _ := s.Plan()
+	plan, _ := s.plan()
 	s.cost.factor, s.cost.solve = plan.CostOf(s.lu)
-	s.spend(s.cost.factor)
+	s.Spend(s.cost.factor)
 	if err != nil {
 		s.slack[0] = math.NaN()
 	}

@@ -43,7 +43,7 @@ func (f fade) bound(clock float64) float64 {
 // findFades looks back from each time that is far from the one before.
 func (t *transient) findFades(ctx context.Context) error {
 	// With no tangent in it, the system costs less.
-	s := newSystem(t.withoutTangent(), nil, t.meter)
+	s := newSystem(t.WithoutTangent(), nil, t.meter)
 
 	from, far := t.Start, 0.0
 	if t.discrete() {
@@ -58,11 +58,11 @@ func (t *transient) findFades(ctx context.Context) error {
 			if t.discrete() { // a step back costs as much as one forward
 				from += math.Floor(gap / 2)
 			}
-			before := t.work
+			before := t.Spent()
 			if t.fades[i], err = lookBack(ctx, s, probe, clock, from, depth); err != nil {
 				return err
 			}
-			t.fadeWork, far = t.work-before, 2*(clock-t.origin(i))
+			t.fadeWork, far = t.Spent()-before, 2*(clock-t.origin(i))
 		}
 		from = clock
 	}
@@ -98,7 +98,7 @@ func lookBack(ctx context.Context, s *system, column []float64, from, to, depth 
 	m := newMarch(s, &backward{s, vec.Span}, len(column), false)
 	m.set(column, from, to)
 	var f fade
-	s.begin()
+	s.Begin()
 	for scale := 1 / max(vec.Span(column), tiny); ; {
 		lo, hi := vec.Extremes(m.x)
 		spread := hi - lo
@@ -126,7 +126,7 @@ func lookBack(ctx context.Context, s *system, column []float64, from, to, depth 
 		}
 		err := m.advance(ctx, to, fadeTol)
 		if err == nil {
-			err = s.check(ctx, max((from-m.clock())/(from-to), math.Log(left)/math.Log(depth)))
+			err = s.Check(ctx, max((from-m.clock())/(from-to), math.Log(left)/math.Log(depth)))
 		}
 		if err != nil {
 			return f, err

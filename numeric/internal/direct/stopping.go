@@ -27,14 +27,14 @@ func (f *future) seek(ctx context.Context) {
 		drift := 1.0
 		for i := range f.n {
 			var fall, flow float64
-			for e := p.Start[i]; e < p.Start[i+1] && !f.Stopped[i]; e++ {
+			for e := p.Start[i]; e < p.Start[i+1] && !f.stopped[i]; e++ {
 				gap := w[i] - w[p.Col[e]]
 				if off[e] = max(lo[e], 0); gap < 0 {
 					off[e] = hi[e]
 				}
 				fall, flow = fall+off[e]*gap, flow+off[e]*w[i]
 			}
-			if !f.Stopped[i] {
+			if !f.stopped[i] {
 				drift = min(drift, fall-8*ulp*flow)
 			}
 		}

@@ -23,7 +23,7 @@ func (m *march) stretchFrom(theta float64) stretch {
 	if len(m.varying) == 0 || s.from == s.to {
 		return s
 	}
-	m.spend(m.cost.reach)
+	m.Spend(m.cost.reach)
 	found := chain.Reach(s.from, s.to, m.varying...)
 	if found.End != s.to {
 		s.to, s.end = found.End, found.End/eps

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/slowchain/slowchain/numeric/internal/factor"
+	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/chain"
 )
@@ -12,8 +13,10 @@ import (
 // A system is the matrix A = β L - leak and the rewards, at one time after
 // another. L loses the mass that enters a stopped state.
 type system struct {
-	*Problem
-	Sum
+	*problem.Problem
+	// horizon and stopped are those of a sum.
+	horizon float64
+	stopped []bool
 	*meter
 	n          int
 	beta, leak float64
@@ -50,8 +53,8 @@ type track struct {
 // A cut is an entry that leads into or out of a stopped state.
 type cut struct{ from, entry int32 }
 
-// newSystem returns a system that collects the rewards if it is given a sum.
-func newSystem(p *Problem, sum *Sum, m *meter) *system {
+// newSystem returns a system that collects the rewards if the problem is a sum.
+func newSystem(p *problem.Problem, stopped []bool, m *meter) *system {
 	c := p.Chain
 	s := &system{Problem: p, meter: m, n: c.Len(), beta: 1, theta: math.NaN(), scratch: make([]float64, c.Len())}
 	s.sampler = c.NewSampler()
@@ -59,15 +62,13 @@ func newSystem(p *Problem, sum *Sum, m *meter) *system {
 	if c.Tangent != nil {
 		s.tracks = append(s.tracks, &track{rates: &c.Tangent.Rates, rewards: c.Tangent.Rewards})
 	}
-	if sum != nil {
-		s.Sum, s.leak = *sum, sum.Alpha
-	}
+	s.horizon, s.stopped, s.leak = p.Horizon(), stopped, p.Alpha
 	if s.discrete() {
 		s.beta, s.leak = math.Exp(-s.Alpha), -math.Expm1(-s.Alpha)
 	}
 	for _, t := range s.tracks {
 		t.off, t.kill = make([]float64, len(c.Pattern.Col)), make([]float64, s.n)
-		if sum == nil {
+		if !p.IsSum() {
 			t.rewards = nil
 		}
 		t.earned = columns(len(t.rewards), s.n)
@@ -75,9 +76,9 @@ func newSystem(p *Problem, sum *Sum, m *meter) *system {
 			t.terminal = columns(len(t.rewards), s.n)
 		}
 	}
-	for i, stopped := range s.Stopped {
+	for i, stopped := range s.stopped {
 		for e := c.Pattern.Start[i]; e < c.Pattern.Start[i+1]; e++ {
-			if stopped || s.Stopped[c.Pattern.Col[e]] {
+			if stopped || s.stopped[c.Pattern.Col[e]] {
 				s.cuts = append(s.cuts, cut{int32(i), e})
 			}
 		}
@@ -187,7 +188,7 @@ func (s *system) addArrivals() {
 	base := s.tracks[0]
 	for _, c := range s.cuts {
 		to := s.Chain.Pattern.Col[c.entry]
-		if s.Stopped[c.from] || !s.Target[to] {
+		if s.stopped[c.from] || !s.Target[to] {
 			continue
 		}
 		for _, t := range s.tracks {
@@ -207,7 +208,7 @@ func (s *system) cutOut(off, kill []float64) {
 		kill[c.from] = 0
 	}
 	for _, c := range s.cuts {
-		if !s.Stopped[c.from] {
+		if !s.stopped[c.from] {
 			kill[c.from] += off[c.entry]
 		}
 		off[c.entry] = 0
@@ -216,7 +217,7 @@ func (s *system) cutOut(off, kill []float64) {
 
 // mask clears the stopped states of a vector.
 func (s *system) mask(x []float64) {
-	for i, stopped := range s.Stopped {
+	for i, stopped := range s.stopped {
 		if stopped {
 			x[i] = 0
 		}

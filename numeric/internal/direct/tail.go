@@ -48,9 +48,9 @@ func (t *total) boundTails(ctx context.Context, m *march, last bool) (excess flo
 		_, earned := t.block(m.x, i)
 		for k := range rewards {
 			j := i*rewards + k
-			allowed := tailShare * t.goal(k, earned[k])
+			allowed := tailShare * t.Goal(k, earned[k])
 			if i > 0 {
-				allowed = tailShare * t.goal(k, t.reached[j])
+				allowed = tailShare * t.Goal(k, t.reached[j])
 			}
 			t.tails[j] = f.tail(ctx, masses[i], &t.Chain.Rewards[k], allowed)
 			if i > 0 { // the derivative of the law is still growing against the law
@@ -102,7 +102,7 @@ func (f *future) tail(ctx context.Context, mass []float64, r *chain.Reward, allo
 		}))
 	}
 	bound := total * (running + terminal)
-	if bound <= allowed || f.Stopped == nil || f.Alpha > 0 || finite(f.Horizon) {
+	if bound <= allowed || f.stopped == nil || f.Alpha > 0 || finite(f.horizon) {
 		return bound
 	}
 	now := f.largest(&r.Running, f.clock, f.clock+f.elapsed, false)
@@ -134,7 +134,7 @@ func (f *future) tail(ctx context.Context, mass []float64, r *chain.Reward, allo
 // with the given bounds.
 func (f *future) integral(bound func(lo, hi float64) float64) float64 {
 	const negligible, pieces = 1e-13, 100
-	left := f.Start + f.Horizon - f.clock
+	left := f.Start + f.horizon - f.clock
 	if f.Alpha == 0 && !finite(left) && bound(1e100, 2e100) > 1e-100 {
 		return math.Inf(1)
 	}
@@ -180,7 +180,7 @@ func (f *future) integral(bound func(lo, hi float64) float64) float64 {
 // enclose returns bounds on the elements of a curve between two clock times.
 func (f *future) enclose(c *chain.Curve, from, to float64) (lo, hi []float64) {
 	if c.Width() > 0 {
-		f.spend(f.cost.evaluate)
+		f.Spend(f.cost.evaluate)
 	}
 	if f.Chain.Eps == 0 {
 		return c.Enclose(0, 0)
@@ -193,7 +193,7 @@ func (f *future) largest(c *chain.Curve, from, to float64, onTarget bool) float6
 	lo, hi := f.enclose(c, from, to)
 	var largest float64
 	for i := range lo {
-		if onTarget && f.Target[i] || !onTarget && (f.Stopped == nil || !f.Stopped[i]) {
+		if onTarget && f.Target[i] || !onTarget && (f.stopped == nil || !f.stopped[i]) {
 			largest = max(largest, -lo[i], hi[i])
 		}
 	}
@@ -209,7 +209,7 @@ func (f *future) arrival(from, to float64) float64 {
 	for _, t := range f.tracks {
 		lo, hi := f.enclose(t.rates, from, to)
 		for _, c := range f.cuts {
-			if !f.Stopped[c.from] && f.Target[f.Chain.Pattern.Col[c.entry]] {
+			if !f.stopped[c.from] && f.Target[f.Chain.Pattern.Col[c.entry]] {
 				sum += max(-lo[c.entry], hi[c.entry])
 			}
 		}

@@ -9,34 +9,25 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/vec"
+	"github.com/slowchain/slowchain/numeric/internal/work"
 )
-
-// A Sum says how rewards are added up.
-type Sum struct {
-	Alpha   float64
-	Horizon float64 // from the start; +Inf if there is none
-	// Target, if not nil, marks where the terminal reward is collected.
-	Target []bool
-	// Stopped, if not nil, marks the states in which nothing more is earned. It
-	// includes the target.
-	Stopped []bool
-}
 
 // tailShare is the share of the tolerance that is left to what comes after the
 // last step.
 const tailShare = 0.05
 
-// Total returns the expected sum of each reward.
-func Total(ctx context.Context, p Problem, sum Sum) ([]Answer, error) {
-	t := &total{forward: newForward(newSystem(&p, &sum, newMeter(&p)))}
+// solveSum returns the expected sum of each reward.
+func solveSum(ctx context.Context, p *problem.Problem) ([]Answer, error) {
+	t := &total{forward: newForward(newSystem(p, p.Stopped(), newMeter(ctx, p)))}
 	for j := range t.scales {
 		t.scales[j] = max(p.AbsTol[j%len(p.AbsTol)]/p.Tol, 1e-60)
 	}
 	answers, err := tighten(p.Tol*sumShare, func(tol float64) ([]Answer, float64, float64, error) {
 		return t.pass(ctx, p.Initial, p.InitialSlope, tol)
 	})
-	if err == nil && p.ByState {
+	if err == nil && p.ByState == problem.Values {
 		err = t.addValues(ctx, answers)
 	}
 	return answers, err
@@ -53,9 +44,9 @@ type total struct {
 // times a rate could underflow while the mass still matters.
 func (t *total) last() float64 {
 	if t.discrete() {
-		return min(t.Start+t.Horizon, 1<<53)
+		return min(t.Start+t.horizon, 1<<53)
 	}
-	return min(t.Start+t.Horizon, max(t.Start, 0)+1e100/max(t.Chain.Eps, 1))
+	return min(t.Start+t.horizon, max(t.Start, 0)+1e100/max(t.Chain.Eps, 1))
 }
 
 // pass marches a law until the horizon, or until the rest does not matter.
@@ -80,10 +71,10 @@ func (t *total) pass(ctx context.Context, law, slope []float64, tol float64) (an
 			_, earned := t.block(m.x, 1)
 			a.Slope, a.SlopeError = earned[k], errorMargin*t.errors[j]+t.tails[j]+slopeSlack*m.rounding*t.reached[j]
 		}
-		if e := t.excess(k, *a); e > excess {
+		if e := excessOf(t.Problem, k, *a); e > excess {
 			excess, floor = e, e*rounding/a.Error
 		}
-		t.scales[k] = max(t.goal(k, a.Value)/t.Tol, t.scales[k])
+		t.scales[k] = max(t.Goal(k, a.Value)/t.Tol, t.scales[k])
 	}
 	return answers, excess, floor, nil
 }
@@ -117,26 +108,26 @@ func (t *total) collectAtStart(x, law, slope []float64) error {
 // follow marches on until the tails are small enough.
 func (t *total) follow(ctx context.Context, m *march, tol float64) error {
 	t.tails = make([]float64, len(t.errors))
-	t.begin()
-	fading := t.Alpha > 0 || t.Stopped != nil
+	t.Begin()
+	fading := t.Alpha > 0 || t.stopped != nil
 	initial := vec.AbsSum(m.x[:t.n])
 	// A bound is dear, so it is sought only when the mass has fallen as far as
 	// the last one asks, or the work has doubled.
-	low, due := initial*t.Tol, t.work+200*(t.cost.evaluate+t.cost.product)
-	for m.ahead(t.Start+t.Horizon) > 0 {
-		fault := errTooLong
+	low, due := initial*t.Tol, t.Spent()+200*(t.cost.evaluate+t.cost.product)
+	for m.ahead(t.Start+t.horizon) > 0 {
+		fault := work.ErrTooLong
 		mass := vec.AbsSum(m.x[:t.n]) + vec.AbsSum(m.carried[aligned].now()[:t.n])
 		// Less care is needed as the mass falls, but the little that is left may yet earn much.
 		t.unit = max(min(1, mass*min(max(coarsest/(t.Tol*sumShare), 1), 1e3)), tiny)
 		if m.ahead(m.end) > 0 {
 			if fault = m.advance(ctx, m.end, tol); fault == nil {
-				fault = t.check(ctx, max((m.clock()-t.Start)/t.Horizon, math.Log(mass/initial)/math.Log(t.Tol*tailShare)))
+				fault = t.Check(ctx, max((m.clock()-t.Start)/t.horizon, math.Log(mass/initial)/math.Log(t.Tol*tailShare)))
 			}
 		}
 		if !finite(vec.Sum(m.x)) {
 			return unbounded(m)
 		}
-		if fading && ctx.Err() == nil && (fault != nil || mass <= low || t.work >= due) {
+		if fading && ctx.Err() == nil && (fault != nil || mass <= low || t.Spent() >= due) {
 			excess := t.boundTails(ctx, m, fault != nil)
 			if excess <= 1 || fault != nil && excess*tailShare <= 0.5 {
 				return nil
@@ -144,9 +135,9 @@ func (t *total) follow(ctx context.Context, m *march, tol float64) error {
 			if t.Alpha > 0 && mass < 1e-250 { // it is about to be lost to underflow
 				return unbounded(m)
 			}
-			low, due = mass/min(1.5*excess, 1e3), 2*t.work-t.from
+			low, due = mass/min(1.5*excess, 1e3), t.Spent()+t.SpentInPass()
 		}
-		if errors.Is(fault, errTooLong) {
+		if errors.Is(fault, work.ErrTooLong) {
 			return t.unfinished(m)
 		}
 		if fault != nil {
@@ -164,7 +155,7 @@ func unbounded(m *march) error {
 // unfinished words the error for a march that was given up.
 func (t *total) unfinished(m *march) error {
 	if t.Target == nil || t.Alpha > 0 {
-		return fmt.Errorf("at time %.6g the sum is far from complete, and %w: give a shorter horizon or a higher discount rate", m.clock(), errTooLong)
+		return fmt.Errorf("at time %.6g the sum is far from complete, and %w: give a shorter horizon or a higher discount rate", m.clock(), work.ErrTooLong)
 	}
 	law := m.x[:t.n]
 	var names []string
@@ -174,5 +165,5 @@ func (t *total) unfinished(m *march) error {
 		}
 	}
 	return fmt.Errorf("at time %.6g the chain has not reached the target with probability %.3g, and is mostly in %s; it may never do so, and %w: keep the rates toward the target from dying out, or give a discount rate",
-		m.clock(), vec.Sum(law), strings.Join(names, "; "), errTooLong)
+		m.clock(), vec.Sum(law), strings.Join(names, "; "), work.ErrTooLong)
 }

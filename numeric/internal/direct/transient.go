@@ -8,13 +8,15 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/vec"
+	"github.com/slowchain/slowchain/numeric/internal/work"
 )
 
-// Transient returns the expected rewards at increasing clock times, by time and
+// solveTransient returns the expected rewards at increasing clock times, by time and
 // then reward. With bridge it skips the stretches that the chain forgets.
-func Transient(ctx context.Context, p Problem, at []float64, bridge bool) ([][]Answer, error) {
-	t := &transient{forward: newForward(newSystem(&p, nil, newMeter(&p))), at: at, fades: make([]fade, len(at))}
+func solveTransient(ctx context.Context, p *problem.Problem, at []float64, bridge bool) ([][]Answer, error) {
+	t := &transient{forward: newForward(newSystem(p, nil, newMeter(ctx, p))), at: at, fades: make([]fade, len(at))}
 	var err error
 	if bridge {
 		err = t.findFades(ctx)
@@ -23,7 +25,7 @@ func Transient(ctx context.Context, p Problem, at []float64, bridge bool) ([][]A
 	if err == nil {
 		answers, err = tighten(p.Tol*lawShare, func(tol float64) ([][]Answer, float64, float64, error) { return t.pass(ctx, tol) })
 	}
-	if errors.Is(err, errTooLong) {
+	if errors.Is(err, work.ErrTooLong) {
 		err = fmt.Errorf("on the way to time %g %w: ask for an earlier time or, if the chain forgets, use the auto method", at[len(at)-1], err)
 	}
 	return answers, err
@@ -48,7 +50,7 @@ func (t *transient) pass(ctx context.Context, tol float64) (answers [][]Answer, 
 	for i := range t.at {
 		total += t.at[i] - t.origin(i)
 	}
-	t.begin()
+	t.Begin()
 	for i, clock := range t.at {
 		from := t.origin(i)
 		if t.fades[i].complete {
@@ -61,7 +63,7 @@ func (t *transient) pass(ctx context.Context, tol float64) (answers [][]Answer, 
 			// An error counts for as much as is left of it at the time asked for.
 			err := m.advance(ctx, clock, min(tol/t.fades[i].bound(m.clock()+m.step), coarsest))
 			if err == nil {
-				err = t.check(ctx, (covered+m.clock()-from)/total)
+				err = t.Check(ctx, (covered+m.clock()-from)/total)
 			}
 			if err != nil {
 				return nil, 0, 0, err
@@ -76,11 +78,11 @@ func (t *transient) pass(ctx context.Context, tol float64) (answers [][]Answer, 
 			if byReward[k], rounding, err = t.read(at, k, weights); err != nil {
 				return nil, 0, 0, err
 			}
-			if e := t.excess(k, byReward[k]); e > excess {
+			if e := excessOf(t.Problem, k, byReward[k]); e > excess {
 				excess, floor = e, e*rounding/byReward[k].Error
 			}
 		}
-		if t.ByState {
+		if t.ByState == problem.Law {
 			excess = max(excess, t.readLaw(at, byReward)/t.Tol)
 		}
 		answers = append(answers, byReward)
@@ -153,7 +155,7 @@ func (t *transient) read(at reading, reward int, weights []float64) (Answer, flo
 	a := Answer{Bridged: at.forgotten > 0}
 	var rounding float64
 	a.Value, a.Error, rounding = expect()
-	if scale := t.goal(reward, a.Value) / t.Tol; scale > 0 {
+	if scale := t.Goal(reward, a.Value) / t.Tol; scale > 0 {
 		for i, v := range r {
 			weights[i] = max(weights[i], math.Abs(v)/scale)
 		}

@@ -6,16 +6,18 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/vec"
+	"github.com/slowchain/slowchain/numeric/internal/work"
 )
 
 // addValues finds the value from every state, by the backward equation.
 func (t *total) addValues(ctx context.Context, answers []Answer) error {
-	p := t.withoutTangent()
-	all := &total{forward: newForward(newSystem(p, &t.Sum, t.meter)), stop: t.Start + t.Horizon}
+	p := t.WithoutTangent()
+	all := &total{forward: newForward(newSystem(p, t.stopped, t.meter)), stop: t.Start + t.horizon}
 	copy(all.scales, t.scales)
 	all.tails = make([]float64, len(answers))
-	if t.Alpha > 0 || t.Stopped != nil {
+	if t.Alpha > 0 || t.stopped != nil {
 		// The uniform law finds a time that is late enough for every start, if
 		// each state's share of it is held to the tolerance.
 		uniform := make([]float64, t.n)
@@ -36,16 +38,16 @@ func (t *total) addValues(ctx context.Context, answers []Answer) error {
 }
 
 // passBack marches the values from where the last pass stopped to the start.
-func (t *total) passBack(ctx context.Context, tol float64, asked *Problem) (answers []Answer, excess, floor float64, err error) {
+func (t *total) passBack(ctx context.Context, tol float64, asked *problem.Problem) (answers []Answer, excess, floor float64, err error) {
 	b := &backward{t.system, vec.MaxAbs}
 	m := newMarch(t.system, b, t.n*b.vectors(), true)
 	m.set(m.x, t.stop, t.Start)
-	t.begin()
+	t.Begin()
 	for m.ahead(t.Start) > 0 {
 		if err = m.advance(ctx, t.Start, tol); err == nil {
-			err = t.check(ctx, (t.stop-m.clock())/(t.stop-t.Start))
+			err = t.Check(ctx, (t.stop-m.clock())/(t.stop-t.Start))
 		}
-		if errors.Is(err, errTooLong) {
+		if errors.Is(err, work.ErrTooLong) {
 			err = errors.New("for the value from every state " + err.Error() + ": give a shorter horizon or a higher discount rate")
 		}
 		if err != nil {
@@ -70,7 +72,7 @@ func (t *total) passBack(ctx context.Context, tol float64, asked *Problem) (answ
 		rounding := m.rounding * largest
 		bound := vec.MaxAbs(b.column(bounds, k)) + float64(t.n)*t.tails[k] + rounding
 		answers[k] = Answer{ByState: v, ByStateError: bound}
-		if e := asked.excess(k, Answer{Value: largest, Error: bound}); e > excess {
+		if e := excessOf(asked, k, Answer{Value: largest, Error: bound}); e > excess {
 			excess, floor = e, e*rounding/bound
 		}
 	}
