@@ -27,6 +27,12 @@ func (c Cell) Date() (date time.Time, zoned, ok bool) {
 	return time.Time{}, false, false
 }
 
+// IsDate reports whether [Cell.Date] reads the cell.
+func (c Cell) IsDate() bool {
+	_, _, ok := c.Date()
+	return ok
+}
+
 // looksLikeDate reports whether the cell seems to be a date in any notation.
 func (c Cell) looksLikeDate() bool {
 	day, _, _ := strings.Cut(c.Text, " ")

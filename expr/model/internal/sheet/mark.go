@@ -7,6 +7,9 @@ import (
 	"github.com/slowchain/slowchain/expr/model/internal/source"
 )
 
+// DecimalRemedy ends the message about a number like 1,234, where no option can settle it.
+const DecimalRemedy = "write numbers without thousands separators, and one of them with more or fewer than three decimals"
+
 // DecimalMark tells from the cells of rows whether the file writes 0.5 or 0,5.
 // Only the given columns have to make sense, or all if there are none. It
 // fails if they contradict each other, or if they hold a number like 1,234 and

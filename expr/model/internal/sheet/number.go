@@ -181,3 +181,15 @@ func (c Cell) Fault(mark byte) string {
 func (c Cell) Missing() bool {
 	return slices.Contains([]string{"na", "nan", "n/a", "#n/a", "null", "none"}, strings.ToLower(c.Text))
 }
+
+// Valueless reports whether the cell stands where a value should be: it is a
+// formula that was not computed, an error value, or a word for no value.
+func (c Cell) Valueless() bool {
+	rest, hash := strings.CutPrefix(c.Text, "#")
+	return c.Missing() || hash && isErrorValue(rest) || c.isFormula()
+}
+
+// isFormula tells =B2/60 from a rule of equals signs and from ="12".
+func (c Cell) isFormula() bool {
+	return strings.HasPrefix(c.Text, "=") && !strings.HasPrefix(c.Text, "==") && !c.Numeric()
+}

@@ -72,6 +72,16 @@ func (r Row) Cell(i int) Cell {
 	return Cell{}
 }
 
+// Pick returns the row with only the given columns.
+func (r Row) Pick(columns []int) Row {
+	cells := make([]Cell, len(columns))
+	for k, j := range columns {
+		cells[k] = r.Cell(j)
+	}
+	r.Cells, r.Width = cells, len(cells)
+	return r
+}
+
 // Texts returns the text of each cell.
 func (r Row) Texts() []string {
 	texts := make([]string, len(r.Cells))

@@ -9,8 +9,6 @@ import (
 	"github.com/slowchain/slowchain/expr/model/internal/source"
 )
 
-const decimalRemedy = "write numbers without thousands separators, and one of them with more or fewer than three decimals"
-
 // sheet reads a matrix that is laid out in cells, as a list or as a grid.
 func (r *reader) sheet(s *sheet.Sheet) ([]Entry, error) {
 	rows := r.uncomment(s.Rows)
@@ -40,7 +38,7 @@ func (r *reader) grid(s *sheet.Sheet, rows []sheet.Row) ([]Entry, error) {
 	if err != nil {
 		return nil, err
 	}
-	mark, err := s.DecimalMark(body, nil, decimalRemedy)
+	mark, err := s.DecimalMark(body, nil, sheet.DecimalRemedy)
 	if err != nil {
 		return nil, err
 	}

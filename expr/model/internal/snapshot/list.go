@@ -65,7 +65,7 @@ func (r *reader) list(s *sheet.Sheet, header sheet.Row, rows []sheet.Row) ([]Ent
 	if err != nil {
 		return nil, err
 	}
-	mark, err := s.DecimalMark(rows, values, decimalRemedy)
+	mark, err := s.DecimalMark(rows, values, sheet.DecimalRemedy)
 	if err != nil {
 		return nil, err
 	}

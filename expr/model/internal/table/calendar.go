@@ -34,12 +34,7 @@ func newCalendar(s spec.Table) (calendar, error) {
 }
 
 // claims reports whether an x is for the calendar to read or to refuse.
-func (c calendar) claims(x sheet.Cell) bool { return c.unit != 0 || isDate(x) }
-
-func isDate(x sheet.Cell) bool {
-	_, _, ok := x.Date()
-	return ok
-}
+func (c calendar) claims(x sheet.Cell) bool { return c.unit != 0 || x.IsDate() }
 
 // elapsed returns the time from the origin to a date, in units.
 func (c calendar) elapsed(x sheet.Cell) (float64, error) {

@@ -126,7 +126,7 @@ func (l layout) dataRows() []sheet.Row {
 func (l layout) isFooter(r sheet.Row) bool {
 	x, y, first := r.Cell(l.x), r.Cell(l.y), r.Filled()[0]
 	_, isBand := band(x.Text, '.')
-	if x.Numeric() || isDate(x) || isBand || first.Numeric() || '0' <= first.Text[0] && first.Text[0] <= '9' && len(r.Cells) > 1 {
+	if x.Numeric() || x.IsDate() || isBand || first.Numeric() || '0' <= first.Text[0] && first.Text[0] <= '9' && len(r.Cells) > 1 {
 		return false
 	}
 	return !y.Numeric() || sheet.IsTotal(first.Text) || slices.Contains([]string{"mean", "average"}, sheet.Fold(first.Text))

@@ -176,7 +176,7 @@ func matches(r sheet.Row, name string) []int {
 }
 
 func isData(r sheet.Row) bool {
-	return !r.Comment && (r.Numbers() > 1 || r.Numbers() == 1 && isDate(r.Filled()[0]))
+	return !r.Comment && (r.Numbers() > 1 || r.Numbers() == 1 && r.Filled()[0].IsDate())
 }
 
 // likelyHeader returns the row to quote when the columns are not found: the
