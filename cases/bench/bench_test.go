@@ -3,7 +3,6 @@ package main
 import (
 	"math"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -19,14 +18,11 @@ func TestWrongAnswersFailARow(t *testing.T) {
 	assert.Error(t, verify(100))
 }
 
-func TestLinesJudgeEachTarget(t *testing.T) {
-	r := row{
-		name: "grid", commands: []command{{label: "ours"}, {label: "theirs"}}, exact: []float64{1},
-		want: target{ratio: 25, time: 5 * time.Millisecond, bytes: 2e9},
-	}
+func TestLinesGiveTheRatioToThePeer(t *testing.T) {
+	r := row{name: "grid", commands: []command{{label: "ours"}, {label: "theirs"}}, exact: []float64{1}}
 	assert.Equal(t,
-		"| grid | ours | 4.0 ms | 7.0 ms | 2500 MB | 3e-9 | **300** | 25: met; under 5 ms: met; under 2 GB: **missed** |\n"+
-			"|  | theirs | 1.2 s | 990 ms | 2.5 MB | 0.81 |  |  |\n",
+		"| grid | ours | 4.0 ms | 7.0 ms | 2500 MB | 3e-9 | **300** |\n"+
+			"|  | theirs | 1.2 s | 990 ms | 2.5 MB | 0.81 |  |\n",
 		r.lines([]outcome{{timing{0.004, 0.007}, 2.5e9, 3e-9}, {timing{1.2, 0.99}, 2.5e6, 0.81}}))
 }
 

@@ -8,7 +8,6 @@
 // Without names it runs every row. It needs Linux, a C compiler, GNU time,
 // SUNDIALS and SciPy; on Debian, the packages gcc, time, libsundials-dev and
 // python3-scipy. The exit status is 1 if a program fails or an answer is wrong.
-// A missed target for speed only shows in the table.
 package main
 
 import (

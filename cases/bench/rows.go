@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
-	"time"
+	"slices"
 )
 
 // A row is one question, put to slowchain and perhaps to a peer.
@@ -19,28 +19,25 @@ type row struct {
 	absolute float64
 	// frozen compares slowchain's term 0, for a peer that computes no more.
 	frozen bool
-	want   target
 }
 
-const tolerance = 1e-6
-
-// A target is what slowchain is meant to reach. Zero fields ask for nothing.
-type target struct {
-	ratio float64
-	time  time.Duration
-	bytes float64
-}
+const (
+	tolerance = 1e-6
+	tight     = 1e-10 // the tolerance of a reference
+	centre    = "transient callcentre --set servers=1000 "
+)
 
 // A command is a line to run in the workshop, with its name in the table.
 type command struct{ label, line string }
 
-func rows() []row {
+func rows() []row { return slices.Concat(seriesRows(), directRows()) }
+
+// seriesRows are the questions whose rates are slow and smooth.
+func seriesRows() []row {
 	const (
-		centre  = "transient callcentre --set servers=1000 "
 		wards   = "transient wards --at 100 --order 4 --set beds="
 		batches = "transient models/batches.yaml --at 100 "
 		fleet   = "./backward 10000 1e-4 1e-5 "
-		tight   = 1e-10
 	)
 	var day string
 	for t := 24.0; t <= 48; t += 0.25 {
@@ -51,13 +48,11 @@ func rows() []row {
 			name:      "point",
 			commands:  []command{slowchain(centre + "--at 30"), cvode(1, 1e-5, 0, "30")},
 			reference: cvode(1, tight, 27, "30"),
-			want:      target{ratio: 25},
 		}, {
 			name:      "curve",
 			commands:  []command{slowchain(centre + "--at 24:48:0.25 --abs-tol 8e-5"), cvode(1, 1e-6, 0, day)},
 			reference: cvode(1, tight, 20, day),
 			absolute:  8e-5,
-			want:      target{ratio: 5},
 		}, {
 			name: "discounted",
 			commands: []command{
@@ -65,19 +60,16 @@ func rows() []row {
 				{"backward summation in C, 140,000 steps", fleet + "140000"},
 			},
 			reference: command{line: fleet + "300000"},
-			want:      target{ratio: 15},
 		}, {
 			name:     "grid",
 			commands: []command{slowchain(wards + "300"), superLU(300)},
 			exact:    occupancy(2*300.0/3, 0),
 			frozen:   true,
-			want:     target{ratio: 1},
 		}, {
 			name:     "large-grid",
 			commands: []command{slowchain(wards + "1000"), superLU(1000)},
 			exact:    occupancy(2*1000.0/3, 0),
 			frozen:   true,
-			want:     target{ratio: 2, bytes: 2e9},
 		}, {
 			name:     "cube",
 			commands: []command{slowchain("transient models/three-wards.yaml --at 100")},
@@ -85,12 +77,10 @@ func rows() []row {
 		}, {
 			name:     "start-up",
 			commands: []command{slowchain("--version"), {"a Go program that does nothing", "./empty"}},
-			want:     target{time: 5 * time.Millisecond},
 		}, {
 			name:     "order-30",
 			commands: []command{slowchain(batches + "--order 30")},
 			exact:    occupancy(0.5, 1),
-			want:     target{time: 50 * time.Millisecond},
 		}, {
 			name:     "band-1e5",
 			commands: []command{slowchain(batches + "--order 4 --set size=1e5")},
@@ -107,6 +97,38 @@ func rows() []row {
 			name:      "warm-start",
 			commands:  []command{slowchain(centre + "--at 30"), cvode(1, 1e-5, 28, "30")},
 			reference: cvode(1, tight, 27, "30"),
+		},
+	}
+}
+
+// directRows are the questions whose rates come in steps, or change as fast as
+// the chain forgets. Each peer has the loosest power of ten for a tolerance
+// that gives six digits.
+func directRows() []row {
+	const (
+		uniformization = "uniformization in C"
+		dormandPrince  = "Dormand-Prince in C"
+	)
+	race := func(name, question, method, peer string, tol float64) row {
+		return row{
+			name:      name,
+			commands:  []command{slowchain("transient models/" + question), forward(method, peer, tol)},
+			reference: forward(method, peer, tight),
+		}
+	}
+	return []row{
+		race("small-week", "week.yaml --set size=100 --at 0.25:168:0.25", uniformization, "week 100", 1e-3),
+		race("week", "week.yaml --at 0.25:168:0.25", uniformization, "week 1000", 1e-3),
+		race("tandem", "tandem.yaml --at 0.25:24:0.25", uniformization, "tandem 200", 1e-4),
+		race("gene", "gene.yaml --at 1:72:1", dormandPrince, "gene 900", 1e-4),
+		race("epidemic", "epidemic.yaml --at 1:100:1", dormandPrince, "epidemic 500", 1e-4),
+		{
+			name: "hospital",
+			commands: []command{
+				slowchain("transient models/hospital.yaml --at 16801:16968:1"),
+				forward(dormandPrince+" for 22 weeks", "hospital 22", 1e-5),
+			},
+			reference: forward(dormandPrince, "hospital 100", tight),
 		}, {
 			name:      "direct",
 			commands:  []command{slowchain(centre + "--at 30 --method direct"), cvode(1, 1e-5, 0, "30")},
@@ -135,6 +157,11 @@ func cvode(eps, rtol, start float64, times string) command {
 		label += fmt.Sprintf(", from the stationary law at %g", start)
 	}
 	return command{label, fmt.Sprintf("./cvode 1000 %g %g %.1g %g %s", eps, rtol, atol, start, times)}
+}
+
+// forward solves the forward equations of a model of some size.
+func forward(method, modelAndSize string, tol float64) command {
+	return command{method + ", tolerance " + short(tol), fmt.Sprintf("./forward %s %g", modelAndSize, tol)}
 }
 
 func superLU(beds int) command {

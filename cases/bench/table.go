@@ -6,52 +6,28 @@ import (
 	"strings"
 )
 
-const header = `| row | program | time | CPU time | memory | error / allowed | peer's time / slowchain's | wanted |
-|---|---|--:|--:|--:|--:|--:|---|
+const header = `| row | program | time | CPU time | memory | error / allowed | peer's time / slowchain's |
+|---|---|--:|--:|--:|--:|--:|
 `
 
 // lines returns a row of the table: a line for slowchain, and one for its peer.
 func (r *row) lines(outcomes []outcome) string {
 	var text strings.Builder
 	for i, o := range outcomes {
-		var name, miss, ratio, verdict string
+		var name, miss, ratio string
 		if r.exact != nil || r.reference.line != "" {
 			miss = short(o.miss)
 		}
 		if i == 0 {
-			var times float64
+			name = r.name
 			if len(outcomes) > 1 {
-				times = outcomes[1].Wall / o.Wall
-				ratio = "**" + digits(times) + "**"
+				ratio = "**" + digits(outcomes[1].Wall/o.Wall) + "**"
 			}
-			name, verdict = r.name, r.want.judge(o, times)
 		}
-		cells := []string{name, r.commands[i].label, seconds(o.Wall), seconds(o.CPU), size(o.bytes), miss, ratio, verdict}
+		cells := []string{name, r.commands[i].label, seconds(o.Wall), seconds(o.CPU), size(o.bytes), miss, ratio}
 		fmt.Fprintf(&text, "| %s |\n", strings.Join(cells, " | "))
 	}
 	return text.String()
-}
-
-// judge states a target and whether it is met.
-func (t target) judge(o outcome, ratio float64) string {
-	var parts []string
-	add := func(wanted string, met bool) {
-		if met {
-			parts = append(parts, wanted+": met")
-		} else {
-			parts = append(parts, wanted+": **missed**")
-		}
-	}
-	if t.ratio > 0 {
-		add(fmt.Sprint(t.ratio), ratio >= t.ratio)
-	}
-	if t.time > 0 {
-		add(fmt.Sprintf("under %d ms", t.time.Milliseconds()), o.Wall < t.time.Seconds())
-	}
-	if t.bytes > 0 {
-		add(fmt.Sprintf("under %g GB", t.bytes/1e9), o.bytes < t.bytes)
-	}
-	return strings.Join(parts, "; ")
 }
 
 func seconds(s float64) string {

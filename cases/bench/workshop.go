@@ -24,6 +24,7 @@ var sources embed.FS
 var recipes = map[string]string{
 	"./cvode":    "cc -O3 -march=native -o cvode peers/cvode.c -lsundials_cvode -lm",
 	"./backward": "cc -O3 -march=native -ffast-math -o backward peers/backward.c -lm",
+	"./forward":  "cc -O3 -march=native -ffast-math -o forward peers/forward.c -lm",
 	"./empty":    "go build peers/empty.go",
 }
 
