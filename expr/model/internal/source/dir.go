@@ -12,6 +12,7 @@ import (
 	"unicode"
 
 	"github.com/slowchain/slowchain/expr/internal/suggest"
+	"github.com/slowchain/slowchain/operators/chain"
 )
 
 // MaxDataSize limits a table or a snapshot, in bytes.
@@ -76,7 +77,7 @@ func ReadAll(name string, r io.Reader, limit int64) ([]byte, error) {
 
 // TooLarge is the error for a file of more than limit bytes.
 func TooLarge(name string, limit int64) error {
-	return fmt.Errorf("%s is larger than the limit of %d MiB", name, limit>>20)
+	return chain.Limitf("%s is larger than the limit of %d MiB", name, limit>>20)
 }
 
 func (d Dir) open(full string) (fs.File, error) {

@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/slowchain/slowchain/operators/chain"
 )
 
 // A Pos is a line of a file. Lines count from 1, and 0 is the file as a whole.
@@ -24,17 +26,11 @@ func (p Pos) String() string {
 
 // Errorf returns an [*Error] at p. It understands %w.
 func (p Pos) Errorf(format string, args ...any) error {
-	return &Error{Pos: p, Err: fmt.Errorf(format, args...)}
+	return &Error{Position: chain.Position{File: p.File, Line: p.Line}, Err: fmt.Errorf(format, args...)}
 }
 
 // An Error is a fault at a place. It prints as "file:line: what".
-type Error struct {
-	Pos Pos
-	Err error
-}
-
-func (e *Error) Error() string { return e.Pos.String() + ": " + e.Err.Error() }
-func (e *Error) Unwrap() error { return e.Err }
+type Error = chain.ModelError
 
 // maxErrors is how many faults are shown at once.
 const maxErrors = 20
@@ -83,7 +79,7 @@ var errTooMany = errors.New("further errors are not shown")
 
 func placeOf(err error) Pos {
 	if e, ok := errors.AsType[*Error](err); ok {
-		return e.Pos
+		return Pos{e.File, e.Line}
 	}
 	return Pos{File: "\U0010FFFF"} // last
 }
