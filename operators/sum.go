@@ -141,7 +141,7 @@ func (c *accumulator) add(t term) {
 	}
 }
 
-// sum returns the total, and ends the tally.
+// sum returns the total, and ends the use of the accumulator.
 func (c *accumulator) sum() Sum {
 	kept := c.terms[:0]
 	for _, t := range c.terms {
