@@ -5,22 +5,85 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/slowchain/slowchain/expr/jet"
 )
 
 // A blackBox is the [Drivers] of a Go function. It knows the function by
-// samples, and by the breaks and the scale that the user declares.
+// samples, and by the breaks, the scale and the period that the user declares.
 type blackBox struct {
 	width  int
 	eval   func(dst []jet.Jet, theta jet.Jet) error
 	name   func(driver int) string
-	breaks []float64 // sorted
+	breaks []float64 // sorted, and from 0 to the period if there is one
 	scale  float64
+	period float64 // 0 if there is none
 }
 
 func (s *Spec) newBlackBox(width int, eval func([]jet.Jet, jet.Jet) error, name func(int) string) *blackBox {
-	return &blackBox{width, eval, name, slices.Sorted(slices.Values(s.Breaks)), cmp.Or(s.Scale, 1)}
+	b := &blackBox{width, eval, name, slices.Clone(s.Breaks), cmp.Or(s.Scale, 1), s.Period}
+	if b.period > 0 {
+		for i, x := range b.breaks {
+			b.breaks[i] = x - b.period*math.Floor(x/b.period)
+		}
+	}
+	slices.Sort(b.breaks)
+	return b
+}
+
+// checkPeriod compares a few samples with those one period later, to catch a
+// period that is misstated.
+func (b *blackBox) checkPeriod() error {
+	if b.period == 0 {
+		return nil
+	}
+	now, later := make([]float64, b.width), make([]float64, b.width)
+	for _, share := range []float64{math.Phi - 1, 1 / math.E, 1 / (2 * math.Pi)} { // unlikely to be breaks
+		theta := share * b.period
+		if err := cmp.Or(b.Taylor(now, theta, 0), b.Taylor(later, theta+b.period, 0)); err != nil {
+			return err
+		}
+		for d, x := range now {
+			if math.Abs(x-later[d]) > RowTolerance*math.Abs(x)+0x1p-46 {
+				return fmt.Errorf("%s is %g at θ = %g but %g one period later: correct Spec.Period", b.name(d), x, theta, later[d])
+			}
+		}
+	}
+	return nil
+}
+
+func (b *blackBox) Cycle(float64) Cycle {
+	if b.period == 0 {
+		return noCycle("a Go function has no period unless Spec.Period states it")
+	}
+	return Cycle{Period: b.period, From: math.Inf(-1), To: math.Inf(1)}
+}
+
+// nextBreak returns the first break past theta in a direction, or an infinity.
+func (b *blackBox) nextBreak(theta float64, dir int) float64 {
+	if b.period == 0 {
+		return b.nextShifted(theta, dir, 0)
+	}
+	next := math.Inf(dir)
+	for k := -1.0; k <= 1; k++ {
+		if x := b.nextShifted(theta, dir, (math.Floor(theta/b.period)+k)*b.period); float64(dir)*(x-next) < 0 {
+			next = x
+		}
+	}
+	return next
+}
+
+// nextShifted is nextBreak among the breaks with a shift added.
+func (b *blackBox) nextShifted(theta float64, dir int, shift float64) float64 {
+	k := sort.Search(len(b.breaks), func(k int) bool { x := b.breaks[k] + shift; return x > theta || dir < 0 && x == theta })
+	if dir < 0 {
+		k--
+	}
+	if k < 0 || k == len(b.breaks) {
+		return math.Inf(dir)
+	}
+	return b.breaks[k] + shift
 }
 
 // oneDriverEach returns the curve whose elements are the first n drivers.
@@ -35,7 +98,7 @@ func oneDriverEach(n int, d Drivers) Curve {
 func (b *blackBox) Len() int { return b.width }
 
 func (b *blackBox) Taylor(dst []float64, theta float64, order int) error {
-	if _, atBreak := slices.BinarySearch(b.breaks, theta); atBreak && order > 0 {
+	if order > 0 && b.nextBreak(math.Nextafter(theta, math.Inf(-1)), 1) == theta {
 		return fmt.Errorf("the function is %w at its declared break θ = %g", ErrNotSmooth, theta)
 	}
 	jets := make([]jet.Jet, b.width)
@@ -66,6 +129,9 @@ func (b *blackBox) Enclose(dst []Interval, lo, hi float64) {
 		}
 	}
 	fill(Interval{math.Inf(1), math.Inf(-1)})
+	if b.period > 0 && hi-lo > b.period {
+		lo, hi = 0, b.period
+	}
 	known := (hi-lo)/b.scale <= most
 	for from := lo; known; {
 		to := b.Reach(from, hi).End
@@ -108,13 +174,9 @@ func (b *blackBox) Reach(from, to float64) Stretch {
 			end = math.Nextafter(from, to)
 		}
 	}
-	k, _ := slices.BinarySearch(b.breaks, math.Nextafter(from, to))
-	if to < from {
-		k, _ = slices.BinarySearch(b.breaks, from)
-		k--
-	}
-	if from != to && k >= 0 && k < len(b.breaks) && math.Abs(b.breaks[k]-from) <= math.Abs(end-from) {
-		return Stretch{End: b.breaks[k], Break: "a declared break"}
+	next := b.nextBreak(from, cmp.Compare(to, from))
+	if from != to && finite(next) && math.Abs(next-from) <= math.Abs(end-from) {
+		return Stretch{End: next, Break: "a declared break"}
 	}
 	return Stretch{End: end}
 }

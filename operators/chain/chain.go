@@ -54,7 +54,10 @@ type Chain struct {
 	Rewards []Reward
 	// Initial is the law at the start. If nil, it is the stationary law there.
 	Initial []float64
-	States  States
+	// Periodic makes a nil Initial the law that comes back after one period,
+	// in place of the stationary one.
+	Periodic bool
+	States   States
 
 	// Explain, if not nil, words the fault in a chain that [Chain.RatesAt] has
 	// found invalid at theta. If it returns nil a general message is used.

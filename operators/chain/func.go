@@ -32,6 +32,9 @@ func FromFunc(n int, matrix func(theta jet.Jet, set Setter), spec Spec) (*Chain,
 	}
 	entries := len(c.Pattern.Col)
 	drivers := spec.newBlackBox(entries+len(f.stated), f.eval, f.name)
+	if err := drivers.checkPeriod(); err != nil {
+		return nil, err
+	}
 	c.Rates = oneDriverEach(entries, drivers)
 	c.Surplus = f.surplus(drivers)
 

@@ -23,6 +23,11 @@ type Spec struct {
 	Rewards []RewardSpec
 	// Initial is the law at the start. If nil, it is the stationary law there.
 	Initial []float64
+	// Periodic makes a nil Initial the law that comes back after one period.
+	Periodic bool
+	// Period, if not 0, states that every function repeats after this much θ.
+	// The Breaks then repeat with them.
+	Period float64
 
 	// A Go function is a black box, known only where it is called. A jump or
 	// a narrow pulse between two calls goes unseen, and the error estimates
@@ -57,6 +62,10 @@ func (s *Spec) newChain(n int) (*Chain, error) {
 		return nil, errors.New("Spec.Time must be Discrete or Continuous")
 	case s.Eps < 0 || !finite(s.Eps):
 		return nil, fmt.Errorf("Spec.Eps is %g: make it positive", s.Eps)
+	case s.Period < 0 || !finite(s.Period):
+		return nil, fmt.Errorf("Spec.Period is %g: make it positive", s.Period)
+	case s.Periodic && s.Initial != nil:
+		return nil, errors.New("Spec has both Initial and Periodic: give one of them")
 	case s.Scale < 0 || math.IsNaN(s.Scale):
 		return nil, fmt.Errorf("Spec.Scale is %g: make it positive", s.Scale)
 	}
@@ -70,7 +79,7 @@ func (s *Spec) newChain(n int) (*Chain, error) {
 	if err := checkLaw(s.Initial, n); err != nil {
 		return nil, err
 	}
-	c := &Chain{Time: s.Time, Eps: cmp.Or(s.Eps, 1), States: states, Initial: slices.Clone(s.Initial)}
+	c := &Chain{Time: s.Time, Eps: cmp.Or(s.Eps, 1), States: states, Initial: slices.Clone(s.Initial), Periodic: s.Periodic}
 	for k, r := range s.Rewards {
 		if r.Name == "" {
 			r.Name = "r"
@@ -99,14 +108,18 @@ func (s *Spec) newReward(r RewardSpec, states names) (Reward, error) {
 		}
 		reward.Running.Const = slices.Clone(r.Values)
 	default:
-		reward.Running = oneDriverEach(n, s.newBlackBox(n,
+		drivers := s.newBlackBox(n,
 			func(dst []jet.Jet, theta jet.Jet) error {
 				for i := range dst {
 					dst[i] = r.Func(theta, i)
 				}
 				return nil
 			},
-			func(i int) string { return fmt.Sprintf("reward %s in %s", r.Name, states[i]) }))
+			func(i int) string { return fmt.Sprintf("reward %s in %s", r.Name, states[i]) })
+		if err := drivers.checkPeriod(); err != nil {
+			return Reward{}, err
+		}
+		reward.Running = oneDriverEach(n, drivers)
 	}
 	if r.Terminal == nil && s.Time == Discrete {
 		reward.Terminal = reward.Running
