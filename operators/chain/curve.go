@@ -36,6 +36,8 @@ type Stretch struct {
 	// is empty if the drivers are smooth there, and the stretch ends only
 	// because they vary or because it has arrived.
 	Break string
+	// Constant says that the drivers are known not to vary on the stretch.
+	Constant bool
 }
 
 // Interval is the closed interval from Lo to Hi.
@@ -128,14 +130,16 @@ func (c *Curve) Enclose(from, to float64) (lo, hi []float64) {
 
 // Reach returns the stretch from from toward to that all the curves share.
 func Reach(from, to float64, curves ...*Curve) Stretch {
-	shortest := Stretch{End: to}
+	shortest := Stretch{End: to, Constant: true}
 	for _, c := range curves {
 		if c.Width() == 0 {
 			continue
 		}
-		if s := c.Drivers.Reach(from, shortest.End); s.End != shortest.End || s.Break != "" {
-			shortest = s
+		s := c.Drivers.Reach(from, shortest.End)
+		if s.End != shortest.End || s.Break != "" {
+			shortest.End, shortest.Break = s.End, s.Break
 		}
+		shortest.Constant = shortest.Constant && s.Constant
 	}
 	return shortest
 }

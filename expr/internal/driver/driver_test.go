@@ -233,7 +233,7 @@ func TestReachLocatesBreakpoints(t *testing.T) {
 			assert.InDelta(t, x, backward[len(want)-1-i], 2e-15*x, text)
 		}
 	}
-	assert.Equal(t, chain.Stretch{End: 2, Break: "the kink in max(t - 2, 0) (m.yaml:3)"}, compile(t, "max(t - 2, 0)").Reach(0, 9))
+	assert.Equal(t, chain.Stretch{End: 2, Break: "the kink in max(t - 2, 0) (m.yaml:3)", Constant: true}, compile(t, "max(t - 2, 0)").Reach(0, 9))
 	assert.NotEmpty(t, compile(t, "t >= 8").Reach(0, 8).Break, "a breakpoint at the far end")
 }
 

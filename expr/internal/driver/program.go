@@ -8,6 +8,7 @@ package driver
 import (
 	"fmt"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/slowchain/slowchain/expr/internal/graph"
@@ -23,6 +24,7 @@ type Program struct {
 	roots     []int32
 	usedBy    func(root int) string
 	snaps     bool
+	outline   func() *Program
 
 	numbers, series, enclosures sync.Pool
 }
@@ -34,6 +36,7 @@ type step struct {
 	// uses counts, up to 2, how often time occurs in the formula. Interval
 	// arithmetic overestimates only if it occurs more than once.
 	uses uint8
+	kind stepKind
 }
 
 // Compile returns the program for formulas that have no variables. If usedBy is
@@ -57,7 +60,7 @@ func Compile(roots []*graph.Node, usedBy func(root int) string) *Program {
 		}
 		number := steps.Find(n)
 		if number < 0 {
-			s := step{node: n, op: n.Op, a: visit(n.A), b: visit(n.B), c: visit(n.C)}
+			s := step{node: n, op: n.Op, kind: kindOf(n), a: visit(n.A), b: visit(n.B), c: visit(n.C)}
 			number, _ = steps.Number(n)
 			p.steps = append(p.steps, s)
 		}
@@ -67,6 +70,7 @@ func Compile(roots []*graph.Node, usedBy func(root int) string) *Program {
 		p.roots[i] = visit(n)
 	}
 	p.assignCells()
+	p.outline = sync.OnceValue(p.compileOutline)
 	return p
 }
 
@@ -105,23 +109,9 @@ func (p *Program) Len() int { return len(p.roots) }
 
 // Taylor implements [chain.Drivers].
 func (p *Program) Taylor(dst []float64, theta float64, order int) error {
-	values, _ := p.numbers.Get().(*[]float64)
-	if values == nil {
-		length := p.cells()
-		if p.snaps {
-			length *= 2
-		}
-		cells := make([]float64, length)
-		copy(cells, p.constants)
-		values = &cells
-	}
+	values := p.getNumbers()
 	defer p.numbers.Put(values)
-	v := (*values)[:p.cells()]
-	if p.snaps {
-		p.evaluateSnapped(v, (*values)[len(v):], theta)
-	} else {
-		p.evaluate(v, theta)
-	}
+	v := p.valuesAt(*values, theta)
 	for d, root := range p.roots {
 		if !graph.Finite(v[root]) {
 			return p.undefined(d, theta)
@@ -134,23 +124,58 @@ func (p *Program) Taylor(dst []float64, theta float64, order int) error {
 	return p.differentiate(dst, v, theta, order)
 }
 
+// getNumbers returns storage for the cells. They hold their values at some
+// earlier time, or NaN.
+func (p *Program) getNumbers() *[]float64 {
+	if values, ok := p.numbers.Get().(*[]float64); ok {
+		return values
+	}
+	length := p.cells()
+	if p.snaps {
+		length *= 2
+	}
+	values := slices.Repeat([]float64{math.NaN()}, length)
+	copy(values, p.constants)
+	return &values
+}
+
+// valuesAt brings the cells in such storage to a time, and returns them.
+func (p *Program) valuesAt(storage []float64, theta float64) []float64 {
+	v := storage[:p.cells()]
+	if p.snaps {
+		p.evaluateSnapped(v, storage[len(v):], theta)
+	} else {
+		p.evaluate(v, theta)
+	}
+	return v
+}
+
+// evaluate leaves the followers as they are unless a quantizer has changed.
 func (p *Program) evaluate(v []float64, theta float64) {
 	results := v[len(p.constants):]
+	jumped := false
 	for i := range p.steps {
-		switch s := &p.steps[i]; s.op {
-		case graph.Time:
-			results[i] = theta
-		case graph.Add:
-			results[i] = v[s.a] + v[s.b]
-		case graph.Sub:
-			results[i] = v[s.a] - v[s.b]
-		case graph.Mul:
-			results[i] = v[s.a] * v[s.b]
-		case graph.Div:
-			results[i] = special.Div(v[s.a], v[s.b])
-		default:
-			results[i] = s.node.Apply(v[s.a], v[s.b], v[s.c])
+		s := &p.steps[i]
+		if s.kind == follower && !jumped {
+			continue
 		}
+		var y float64
+		switch s.op {
+		case graph.Time:
+			y = theta
+		case graph.Add:
+			y = v[s.a] + v[s.b]
+		case graph.Sub:
+			y = v[s.a] - v[s.b]
+		case graph.Mul:
+			y = v[s.a] * v[s.b]
+		case graph.Div:
+			y = special.Div(v[s.a], v[s.b])
+		default:
+			y = s.node.Apply(v[s.a], v[s.b], v[s.c])
+		}
+		jumped = jumped || s.kind == quantizer && y != results[i]
+		results[i] = y
 	}
 }
 

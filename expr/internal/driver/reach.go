@@ -3,6 +3,7 @@ package driver
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/slowchain/slowchain/expr/internal/graph"
@@ -20,6 +21,12 @@ const (
 // grow while they pass and are bisected when they fail. A breakpoint at to is
 // reported too, so that a caller who goes on from there does not lose it.
 func (p *Program) Reach(from, to float64) chain.Stretch {
+	if outline := p.outline(); outline != nil {
+		// A jump of the outline may lie in a branch that is not taken.
+		if found := outline.Reach(from, to); found.Break == "" || p.jumps(from, found.End) {
+			return found
+		}
+	}
 	if !(math.Abs(to-from) > timeRoundoff(from)) {
 		return chain.Stretch{End: to}
 	}
@@ -58,7 +65,7 @@ func (p *Program) Reach(from, to float64) chain.Stretch {
 			}
 			continue
 		case v.switching != nil && step < 1.5*ulp(end):
-			return chain.Stretch{End: shorterDecimal(end, next), Break: v.switching.describe()}
+			return chain.Stretch{End: shorterDecimal(end, next), Break: v.switching.describe(), Constant: s.constant()}
 		case v.switching == nil && step <= math.Abs(end-from)/4:
 			return s.finish(end, dir)
 		}
@@ -84,10 +91,15 @@ func (p *Program) Reach(from, to float64) chain.Stretch {
 func (s *enclosure) finish(end, dir float64) chain.Stretch {
 	if beyond := end + dir*timeRoundoff(end); graph.Finite(beyond) {
 		if v := s.try(end, beyond, true); v.switching != nil {
-			return chain.Stretch{End: end, Break: v.switching.describe()}
+			return chain.Stretch{End: end, Break: v.switching.describe(), Constant: s.constant()}
 		}
 	}
-	return chain.Stretch{End: end}
+	return chain.Stretch{End: end, Constant: s.constant()}
+}
+
+// constant reports whether no driver varies on the stretch.
+func (s *enclosure) constant() bool {
+	return !slices.ContainsFunc(s.roots, func(root int32) bool { return !s.hulls[root].isPoint() })
 }
 
 // shorterDecimal picks the neighbour that a person would have typed.

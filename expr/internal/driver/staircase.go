@@ -77,8 +77,8 @@ func (s *Staircase) Reach(from, to float64) chain.Stretch {
 			if past > 0 {
 				end = to
 			}
-			return chain.Stretch{End: end, Break: "the change to the snapshot " + s.Names[k]}
+			return chain.Stretch{End: end, Break: "the change to the snapshot " + s.Names[k], Constant: true}
 		}
 	}
-	return chain.Stretch{End: to}
+	return chain.Stretch{End: to, Constant: true}
 }

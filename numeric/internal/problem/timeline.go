@@ -30,6 +30,8 @@ type Stretch struct {
 	End      float64 // To on the clock
 	// Break names what is not smooth at the end, or is empty.
 	Break string
+	// Constant says that the curves are known not to vary inside it.
+	Constant bool
 	// Last says that the stretch ends at the time that it was heading for.
 	Last bool
 }
@@ -41,7 +43,7 @@ func (t Timeline) Stretch(theta, toward float64) Stretch {
 		return s
 	}
 	found := chain.Reach(s.From, s.To, t.varying...)
-	if s.Break = found.Break; found.End != s.To {
+	if s.Break, s.Constant = found.Break, found.Constant; found.End != s.To {
 		s.To, s.End, s.Last = found.End, found.End/t.chain.Eps, false
 	}
 	return s
