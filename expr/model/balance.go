@@ -55,7 +55,7 @@ func (a *assembler) checkStays(row []*entry) bool {
 		switch {
 		case int(move.to) != a.state || move.rest:
 		case !move.value.fixed():
-			a.watchSign(&move.value)
+			a.requireNonNegative(&move.value)
 		case !a.checkSign(move):
 			return false
 		}
@@ -63,16 +63,21 @@ func (a *assembler) checkStays(row []*entry) bool {
 	return true
 }
 
+// excess returns by how much the entries of a row pass what they should sum to.
+func (e *evaluator) excess(row []*entry, target float64) dual {
+	q := e.total(row, target)
+	return dual{e.cancel(q.value), e.cancel(q.slope)}
+}
+
 func (a *assembler) fillRest(row []*entry, rest *entry, stays bool) bool {
-	excess := a.total(row, a.target)
-	excess.value, excess.slope = a.cancel(excess.value), a.cancel(excess.slope)
-	rest.quantity = a.scale(-1, &excess)
+	excess := a.excess(row, a.target)
+	rest.dual = a.scale(-1, &excess)
 	diagonal := int(rest.to) == a.state
 	switch left := &rest.value; {
 	case diagonal && a.file.Continuous:
 	case !left.fixed():
 		if diagonal && stays {
-			a.watchSign(left)
+			a.requireNonNegative(left)
 		}
 	case left.constant < -chain.RowTolerance:
 		a.overdrawn(row, rest)
@@ -97,7 +102,7 @@ func (a *assembler) checkSum(row []*entry, diagonal *entry) bool {
 	for k, f := range [2]form{excess.value, excess.slope} {
 		switch f = a.cancel(f); {
 		case !f.fixed():
-			a.watch(a.divide(&f, &scale))
+			a.requireZero(a.divide(&f, &scale))
 		case math.Abs(f.constant) <= chain.RowTolerance*max(1, scale.constant):
 		case k == 0:
 			a.wrongSum(row, a.target+f.constant)
@@ -120,8 +125,7 @@ type rescaling struct {
 }
 
 func (a *assembler) rescale(row []*entry) bool {
-	place := a.rows.pos(a.state).String()
-	a.Place = &place
+	a.Place = new(position(a.rows.pos(a.state)))
 	total := a.total(row, 0)
 	total.value, total.slope = a.gather(a.cancel(total.value)), a.gather(total.slope)
 	if total.value.fixed() && total.value.constant <= 0 {
@@ -129,14 +133,14 @@ func (a *assembler) rescale(row []*entry) bool {
 		return false
 	}
 	if !total.value.fixed() && a.kind != density { // a negative sum would hide negative entries
-		a.watchSign(&total.value)
+		a.requireNonNegative(&total.value)
 	}
 	// A sum that varies is judged at time 0, where the evaluator's clock stands.
 	if excess := a.Eval(a.node(&total.value)) - 1; graph.Finite(excess) && math.Abs(excess) > math.Abs(a.worst.excess) {
 		a.worst = rescaling{a.state, excess}
 	}
 	for _, move := range row {
-		move.quantity = a.quotient(&move.quantity, &total)
+		move.dual = a.quotient(&move.dual, &total)
 	}
 	return true
 }
@@ -144,7 +148,7 @@ func (a *assembler) rescale(row []*entry) bool {
 // rescalingWarning words the worst rescaling so far, if it is worth a warning.
 func (a *assembler) rescalingWarning() string {
 	const noticeableLoss, beyondRounding = 1e-4, 0.05
-	pos, name, sum := a.rows.pos(a.worst.state), a.space.name(a.worst.state)+a.when(), 1+a.worst.excess
+	pos, name, sum := a.rows.pos(a.worst.state), a.space.Name(a.worst.state)+a.when(), 1+a.worst.excess
 	switch size := math.Abs(a.worst.excess); {
 	case a.kind == density && size > noticeableLoss && sum < 1:
 		return fmt.Sprintf("%v: the kernel loses mass: from %s it has only %.6g within the interval, and is rescaled to 1; widen the interval or add nodes", pos, name, sum)

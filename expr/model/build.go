@@ -1,55 +1,56 @@
 package model
 
 import (
+	"context"
 	"fmt"
 
-	"github.com/slowchain/slowchain/expr/model/internal/source"
+	"github.com/slowchain/slowchain/expr/model/internal/statespace"
 	"github.com/slowchain/slowchain/operators/chain"
 )
 
 // build makes the model. It goes on past a fault as far as it can, and reports
 // all that it finds together with those found earlier.
-func (r recipe) build(earlier error) (*Model, error) {
-	c := newCompiler(r, tables{})
+func (r recipe) build(ctx context.Context, earlier error) (*Model, error) {
+	c := newCompiler(ctx, r, statespace.Empty(nil), tables{})
+	e := newEvaluator(c.workspace)
 	c.errs.Add(earlier)
 	c.checkNames()
-	c.checkRewardNames()
-	m := &Model{recipe: r, tables: c.tables, chain: &chain.Chain{Eps: 1}}
+	checkRewardNames(c)
+	where := compileSpace(c)
+	m := &Model{recipe: r, tables: c.tables, chain: &chain.Chain{Eps: compileEps(c)}}
 	if r.file.Continuous {
 		m.chain.Time = chain.Continuous
 	}
 
-	c.readSpace()
-	if m.space = c.space; !c.rewardsFit() {
+	var moves transitions
+	if r.file.Snapshots != nil { // which may be what gives the states
+		moves, m.chain.Spacing = readSnapshots(e, r.dir), 1
+	}
+	rows, from := compileRows(c), compileStart(c)
+	rs, _ := rows.(*rules)
+	if r.file.Reachable && c.soundSpace() {
+		reach(c.workspace, where, from, rs)
+	}
+	if m.space = c.space; !rewardsFit(c) {
 		return nil, c.fault()
 	}
-	if r.file.Eps.Given() {
-		eps, ok := c.constant(r.file.Eps, "eps")
-		if ok && eps < 0 {
-			c.errs.Addf(r.file.Eps.Pos, "eps is %g: it must not be negative", eps)
-		}
-		m.chain.Eps = eps
-	}
-
-	var moves transitions
-	if r.file.Snapshots != nil {
-		moves = c.readSnapshots()
-		m.chain.Spacing = 1
-	} else if rows := c.compileRows(); rows != nil && c.space.size > 0 {
-		moves = c.assemble(rows)
-		m.chain.Explain = explainer(c.setting, rows)
+	if rows != nil && c.space.Len() > 0 && (rs == nil || rs.reserve(e)) {
+		moves = e.assemble(rows)
+		m.chain.Explain = explainer(c.unit, rows)
 		if moves.mayLeak {
-			m.chain.Leak = leakFinder(c.setting, rows)
+			m.chain.Leak = leakFinder(c.unit, rows)
 		}
 	}
 	c.checkDefinitions()
-	m.named = c.namedRewards(moves.earned)
-	initial, initialSlope := c.initial()
+	m.named = namedRewards(c, e, moves.earned)
+	initial, initialSlope := from.law(e)
 	if err := c.fault(); err != nil {
 		return nil, err
 	}
 
-	c.warnOfUnusedRules()
+	if rs != nil {
+		rs.warnOfUnused(e)
+	}
 	m.warnings = c.warnings
 	m.chain.Pattern, m.chain.Rates, m.chain.Surplus = moves.pattern, moves.rates.value, moves.surplus
 	m.chain.Initial = initial
@@ -57,18 +58,32 @@ func (r recipe) build(earlier error) (*Model, error) {
 		m.chain.Tangent = &chain.Tangent{Parameter: r.parameter, Rates: moves.rates.slope, Initial: initialSlope}
 	}
 	m.chain.States = states{m}
-	return m.choose(r.rewardTexts, r.terminalText)
+	return m.choose(ctx, r.rewardTexts, r.terminalText)
 }
 
-// compileRows returns the source of the matrix, or nil if it is at fault.
-func (c *compiler) compileRows() rowSource {
-	switch {
-	case c.file.Matrix != nil:
-		return c.compileMatrix()
-	case c.file.Kernel.Given():
-		return c.compileKernel()
+func compileEps(c *compiler) float64 {
+	if !c.file.Eps.Given() {
+		return 1
 	}
-	return c.compileRules()
+	eps, ok := c.constant(c.file.Eps, "eps")
+	if ok && eps < 0 {
+		c.errs.Addf(c.file.Eps.Pos, "eps is %g: it must not be negative", eps)
+	}
+	return eps
+}
+
+// compileRows returns the source of the matrix, or nil if it is at fault or is
+// given by snapshots.
+func compileRows(c *compiler) rowSource {
+	switch {
+	case c.file.Snapshots != nil:
+		return nil
+	case c.file.Matrix != nil:
+		return compileMatrix(c)
+	case c.file.Kernel.Given():
+		return compileKernel(c)
+	}
+	return compileRules(c, c.file.Transitions)
 }
 
 // refine builds the chain of a kernel model on another number of nodes.
@@ -77,12 +92,9 @@ func (r recipe) refine(nodes int) (*chain.Chain, error) {
 		return nil, fmt.Errorf("a kernel can be refined to between %d and %d nodes, not %d", minNodes, most, nodes)
 	}
 	r.nodes = nodes
-	m, err := r.build(nil)
+	m, err := r.build(context.Background(), nil)
 	if err != nil {
 		return nil, err
 	}
 	return m.chain, nil
 }
-
-// outside returns the place of text that is not in the file, such as a flag's.
-func outside(what string) source.Pos { return source.Pos{File: what} }

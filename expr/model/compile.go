@@ -1,70 +1,85 @@
 package model
 
 import (
+	"bytes"
+	"context"
 	"errors"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/slowchain/slowchain/expr/internal/graph"
 	"github.com/slowchain/slowchain/expr/internal/syntax"
 	"github.com/slowchain/slowchain/expr/model/internal/source"
 	"github.com/slowchain/slowchain/expr/model/internal/spec"
+	"github.com/slowchain/slowchain/expr/model/internal/statespace"
+	"github.com/slowchain/slowchain/operators/chain"
 )
 
-// A compiler turns the text of a model into formulas, and has them evaluated.
-// Its methods put faults on the evaluator's list and then return nil or false.
+// A compiler turns the text of a model into formulas.
 type compiler struct {
-	evaluator
-	dir source.Dir
-	set map[string]string
+	*workspace
+	symbols
+	dir    source.Dir
+	text   []byte // of the file
+	tables tables
 	// question says that formulas come from the user of a loaded model, and
 	// may use the name of a state for being in it.
 	question bool
 
-	definitions, rewards, loading map[string]*definition
-	pending                       []*definition // those being lowered, outermost first
-	locals                        map[string]*graph.Node
-	tables                        tables
-	index                         *graph.Node
-	numeral                       *graph.Node // the name of the state as a number, once it is needed
+	pending []*definition // those being lowered, outermost first
+	loading map[string]*definition
+	rules   int // how many have been compiled
 
-	earnings []spec.Text    // the rewards that moves earn, as first named
-	earning  map[string]int // indices into them
+	index     *graph.Node // the number of the state
+	variables [statespace.MaxVariables]*graph.Node
+	numerals  map[*graph.Node]*graph.Node // the label of a variable as a number
 }
 
-func newCompiler(r recipe, loaded tables) *compiler {
+func newCompiler(ctx context.Context, r recipe, space *statespace.Space, loaded tables) *compiler {
 	c := &compiler{
-		dir: r.dir, set: r.set, tables: loaded,
-		loading: map[string]*definition{}, index: graph.NewVar("state", indexSlot),
+		workspace: newWorkspace(ctx, unit{file: r.file, space: space, parameter: r.parameter, nodes: r.nodes}),
+		dir:       r.dir, text: r.text, tables: loaded,
+		loading: map[string]*definition{}, index: graph.NewVar("the place of the state in the list", indexSlot),
+		numerals: map[*graph.Node]*graph.Node{},
 	}
-	c.setting = setting{file: r.file, space: new(space), parameter: r.parameter, nodes: r.nodes}
-	c.declare()
+	c.declare(r.set)
 	return c
-}
-
-// report lists an error, at pos unless it has a place of its own.
-func (c *compiler) report(pos source.Pos, err error) {
-	var all source.Errors
-	all.Add(err)
-	for _, err := range all {
-		if _, placed := errors.AsType[*source.Error](err); placed && !errors.Is(err, errReported) {
-			c.errs.Add(err)
-		} else if !errors.Is(err, errReported) && !errors.Is(err, c.Err) {
-			c.errs.Addf(pos, "%w", err)
-		}
-	}
 }
 
 // lower returns the node for a formula.
 func (c *compiler) lower(text spec.Text) *graph.Node {
-	outer, place := c.Place, text.String()
-	c.Place = &place
-	n, errs := syntax.Lower(&c.Builder, c, text.Value)
+	return c.lowerWith(text, func() (*graph.Node, []error) { return syntax.Lower(&c.Builder, c, text.Value) })
+}
+
+func (c *compiler) lowerWith(text spec.Text, lower func() (*graph.Node, []error)) *graph.Node {
+	outer := c.Place
+	c.Place = new(position(text.Pos))
+	n, errs := lower()
 	c.Place = outer
 	if errs != nil {
-		c.report(text.Pos, errors.Join(errs...))
+		c.report(c.locate(text), errors.Join(errs...))
 		return nil
 	}
 	return n
+}
+
+// locate returns the position of a formula, with its column if its line has the
+// text just once.
+func (c *compiler) locate(text spec.Text) chain.Position {
+	pos := position(text.Pos)
+	if pos.File != c.file.Name || c.errs.Full() {
+		return pos
+	}
+	number := 0
+	for line := range bytes.Lines(bytes.TrimPrefix(c.text, []byte("\uFEFF"))) {
+		if number++; number == pos.Line {
+			if before, after, found := bytes.Cut(line, []byte(text.Value)); found && !bytes.Contains(after, []byte(text.Value)) {
+				pos.Column = utf8.RuneCount(before) + 1
+			}
+			break
+		}
+	}
+	return pos
 }
 
 // within returns n if it uses no variable of a rule but those allowed.
@@ -82,10 +97,15 @@ func (c *compiler) within(n *graph.Node, pos source.Pos, allowed graph.Deps) *gr
 	return nil
 }
 
-// shape returns the node for a formula that decides which states or moves
+// structural returns the node for a formula that decides which states or moves
 // exist. It may use only what is allowed. The text what names its part.
-func (c *compiler) shape(text spec.Text, what string, allowed graph.Deps) *graph.Node {
-	n := c.within(c.lower(text), text.Pos, allowed)
+func (c *compiler) structural(text spec.Text, what string, allowed graph.Deps) *graph.Node {
+	return c.restrict(c.lower(text), text.Pos, what, allowed)
+}
+
+// restrict is structural for a formula that has been lowered.
+func (c *compiler) restrict(n *graph.Node, pos source.Pos, what string, allowed graph.Deps) *graph.Node {
+	n = c.within(n, pos, allowed)
 	switch {
 	case n == nil:
 	case n.Varies():
@@ -93,11 +113,11 @@ func (c *compiler) shape(text spec.Text, what string, allowed graph.Deps) *graph
 		if c.file.Transitions != nil && allowed != 0 && !c.question {
 			remedy = ": let the rate or probability vary, as in if(condition, value, 0)"
 		}
-		c.errs.Addf(text.Pos, "%s cannot depend on time%s", what, remedy)
+		c.errs.Addf(pos, "%s cannot depend on time%s", what, remedy)
 	case n.Deps&graph.On(parameterSlot) != 0:
-		c.errs.Addf(text.Pos, "there is no derivative in %s, because it shapes %s: compare the results at two values of it", c.parameter, what)
+		c.errs.Addf(pos, "there is no derivative in %s, because it shapes %s: compare the results at two values of it", c.parameter, what)
 	case n.Deps&^allowed != 0:
-		c.errs.Addf(text.Pos, "%s cannot depend on the state: use numbers and parameters, and where to leave states out", what)
+		c.errs.Addf(pos, "%s cannot depend on the state: use numbers and parameters, and where to leave states out", what)
 	default:
 		return n
 	}
@@ -106,7 +126,10 @@ func (c *compiler) shape(text spec.Text, what string, allowed graph.Deps) *graph
 
 // constant returns the value of a formula of the parameters.
 func (c *compiler) constant(text spec.Text, what string) (float64, bool) {
-	n := c.shape(text, what, 0)
+	return c.valueOf(c.structural(text, what, 0))
+}
+
+func (c *compiler) valueOf(n *graph.Node) (float64, bool) {
 	if n == nil {
 		return 0, false
 	}
@@ -131,11 +154,11 @@ func (c *compiler) whole(text spec.Text, what string) (float64, bool) {
 // A formula is a number of the chain, ready to be evaluated in every state.
 type formula struct {
 	pos          source.Pos
-	value, slope plan
+	value, slope separated
 }
 
-// A plan is a node, and the same as a sum of products.
-type plan struct {
+// A separated formula is a node, and the same as a sum of products.
+type separated struct {
 	node     *graph.Node
 	products []graph.Product
 }
@@ -152,9 +175,9 @@ func (c *compiler) prepare(n *graph.Node, pos source.Pos) *formula {
 	if n == nil {
 		return nil
 	}
-	separate := func(n *graph.Node) plan {
+	separate := func(n *graph.Node) separated {
 		n = c.Substitute(n, graph.On(parameterSlot))
-		return plan{n, c.Separate(n)}
+		return separated{n, c.Separate(n)}
 	}
 	f := &formula{pos: pos, value: separate(n)}
 	if n.Deps&graph.On(parameterSlot) != 0 {

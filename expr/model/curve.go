@@ -5,14 +5,15 @@ import (
 
 	"github.com/slowchain/slowchain/expr/internal/driver"
 	"github.com/slowchain/slowchain/expr/internal/graph"
+	"github.com/slowchain/slowchain/expr/model/internal/statespace"
 	"github.com/slowchain/slowchain/operators/chain"
 )
 
 // A vector is a curve and its derivative in the parameter, if there is one.
 type vector struct{ value, slope chain.Curve }
 
-// A draft is a curve that is being written, element by element.
-type draft struct {
+// A curveBuilder writes a curve, element by element.
+type curveBuilder struct {
 	constants []float64
 	terms     []chain.Term
 	factors   graph.Set   // numbered as drivers
@@ -20,15 +21,15 @@ type draft struct {
 	driver    int32       // and its number
 }
 
-// drafts are those of a vector. The second is unused without a parameter.
-type drafts struct {
-	value, slope draft
+// A vectorBuilder writes a vector. Its slope is unused without a parameter.
+type vectorBuilder struct {
+	value, slope curveBuilder
 	sloped       bool
 }
 
-// newDrafts returns empty drafts with room for elements and terms.
-func (e *evaluator) newDrafts(elements, terms int) *drafts {
-	d := &drafts{sloped: e.parameter != ""}
+// newVectorBuilder returns an empty builder with room for elements and terms.
+func (e *evaluator) newVectorBuilder(elements, terms int) *vectorBuilder {
+	d := &vectorBuilder{sloped: e.sloped}
 	d.value.constants, d.value.terms = make([]float64, 0, elements), make([]chain.Term, 0, terms)
 	if d.sloped {
 		d.slope.constants = make([]float64, 0, elements)
@@ -36,14 +37,14 @@ func (e *evaluator) newDrafts(elements, terms int) *drafts {
 	return d
 }
 
-func (d *drafts) append(q *quantity) {
+func (d *vectorBuilder) append(q *dual) {
 	d.value.append(&q.value)
 	if d.sloped {
 		d.slope.append(&q.slope)
 	}
 }
 
-func (d *draft) append(f *form) {
+func (d *curveBuilder) append(f *form) {
 	for _, t := range f.terms {
 		if t.factor != d.last {
 			d.last = t.factor
@@ -54,8 +55,8 @@ func (d *draft) append(f *form) {
 	d.constants = append(d.constants, f.constant)
 }
 
-// add adds another draft of the same length.
-func (d *draft) add(other *draft) {
+// add adds another curve of the same length.
+func (d *curveBuilder) add(other *curveBuilder) {
 	for i := range min(len(d.constants), len(other.constants)) {
 		d.constants[i] += other.constants[i]
 	}
@@ -65,43 +66,49 @@ func (d *draft) add(other *draft) {
 	}
 }
 
-// curve finishes the draft. The function blame words whom an element belongs to.
-func (d *draft) curve(s *setting, blame func(element int) string) chain.Curve {
+// curve finishes the curve. The function describe words whom an element belongs to.
+func (d *curveBuilder) curve(u *unit, describe func(element int) string) chain.Curve {
 	if len(d.terms) == 0 {
 		return chain.Curve{Const: d.constants}
 	}
 	terms := d.terms
 	program := driver.Compile(d.factors.Nodes(), func(root int) string {
 		first := slices.IndexFunc(terms, func(t chain.Term) bool { return int(t.Driver) == root })
-		return blame(int(terms[first].Index))
+		return describe(int(terms[first].Index))
 	})
-	if !s.file.Continuous {
+	if !u.file.Continuous {
 		program.InSteps()
 	}
 	return chain.Curve{Const: d.constants, Terms: terms, Drivers: program}
 }
 
-// vector finishes drafts that have an element for each state.
-func (d *drafts) vector(s *setting) vector {
-	return vector{d.value.curve(s, s.space.blame), d.slope.curve(s, s.space.blame)}
+// vector finishes a vector that has an element for each state.
+func (d *vectorBuilder) vector(u *unit) vector {
+	describe := inState(u.space)
+	return vector{d.value.curve(u, describe), d.slope.curve(u, describe)}
+}
+
+// inState returns the function that ends a message about a state.
+func inState(s *statespace.Space) func(int) string {
+	return func(i int) string { return " in state " + s.Name(i) }
 }
 
 // tabulate evaluates a formula in every state.
-func (e *evaluator) tabulate(f *formula) *drafts {
+func (e *evaluator) tabulate(f *formula) *vectorBuilder {
 	if f == nil {
-		return new(drafts)
+		return new(vectorBuilder)
 	}
-	d := e.newDrafts(e.space.size, e.space.size*f.value.width())
+	d := e.newVectorBuilder(e.space.Len(), e.space.Len()*f.value.width())
 	for range e.states {
-		var q quantity
+		var q dual
 		e.evaluate(&q, f)
 		d.append(&q)
 	}
 	return d
 }
 
-// width returns the most terms that the plan gives in one state.
-func (p *plan) width() (terms int) {
+// width returns the most terms that the formula gives in one state.
+func (p *separated) width() (terms int) {
 	for _, product := range p.products {
 		if product.Factor != nil {
 			terms++

@@ -6,68 +6,31 @@ import (
 
 	"github.com/slowchain/slowchain/expr/internal/graph"
 	"github.com/slowchain/slowchain/expr/model/internal/source"
-	"github.com/slowchain/slowchain/expr/model/internal/spec"
+	"github.com/slowchain/slowchain/expr/model/internal/statespace"
 )
-
-// A setting is what stays the same through the evaluation of a model.
-type setting struct {
-	file      *spec.File
-	space     *space
-	parameter string
-	nodes     int
-	time      *graph.Node // nil until a formula uses it
-}
 
 // An evaluator evaluates formulas in one state after another, leaving time
 // unknown unless it is asked about an instant.
 type evaluator struct {
-	setting
-	graph.Builder
+	*workspace
 	instant bool
 	state   int
+	search  *search // nil once the states are known
 
-	terms    []term     // the storage of the current state's forms
-	payments []quantity // and of what its moves earn
-	sum      sum
+	next     [statespace.MaxVariables]float64 // the destination of a move
 	row      []*entry
+	payments []dual // the storage of what the moves of the row earn
 
-	applied []bool               // by the number of a rule, if that is wanted
+	firings []firing             // by the number of a rule
 	idle    map[*graph.Node]bool // whether a factor is 0 at every time
-
-	errs     source.Errors
-	reported map[faultKey]bool
-	warnings []string
 }
 
-// A faultKey tells kinds of fault apart, so that each is shown for one state.
-type faultKey struct {
-	pos  source.Pos
-	kind string
+func newEvaluator(w *workspace) *evaluator {
+	return &evaluator{workspace: w, idle: map[*graph.Node]bool{}}
 }
 
-// first reports whether no fault of a kind has yet been seen at a place.
-func (e *evaluator) first(pos source.Pos, kind string) bool {
-	key := faultKey{pos, kind}
-	if e.reported[key] {
-		return false
-	}
-	if e.reported == nil {
-		e.reported = map[faultKey]bool{}
-	}
-	e.reported[key] = true
-	return true
-}
-
-// fault returns all the faults so far, or nil.
-func (e *evaluator) fault() error {
-	errs := e.errs
-	errs.Add(e.Err)
-	return errs.Err()
-}
-
-func (e *evaluator) warnf(pos source.Pos, format string, args ...any) {
-	e.warnings = append(e.warnings, pos.Errorf(format, args...).Error())
-}
+// faultSample is how many states are searched for other faults once there is one.
+const faultSample = 10_000
 
 // when words the instant, if there is one.
 func (e *evaluator) when() string {
@@ -78,15 +41,14 @@ func (e *evaluator) when() string {
 }
 
 // where words the current state and instant.
-func (e *evaluator) where() string { return " in state " + e.space.name(e.state) + e.when() }
+func (e *evaluator) where() string { return " in state " + e.space.PointName(e.point()) + e.when() }
 
 // states visits every state, until there are too many faults or too much work.
 // Once the model is at fault it visits only a sample, in search of others.
 func (e *evaluator) states(yield func(int) bool) {
-	const sample = 10_000
-	last := e.space.size - 1
-	stride := last/sample + 1
-	b := e.newBudget(e.space.size)
+	last := e.space.Len() - 1
+	stride := last/faultSample + 1
+	b := e.newBudget(e.space.Len())
 	for i := 0; i <= last && e.affordable(&b, i); i++ {
 		if len(e.errs) > 0 {
 			i = min((i+stride-1)/stride*stride, last)
@@ -99,9 +61,12 @@ func (e *evaluator) states(yield func(int) bool) {
 }
 
 func (e *evaluator) enter(i int) {
-	e.state, e.row, e.terms, e.payments = i, e.row[:0], e.terms[:0], e.payments[:0]
-	e.space.place(&e.Env, i)
+	e.clearRow()
+	e.state, e.Vars[indexSlot] = i, float64(i)
+	e.space.Point(i, e.point())
 }
+
+func (e *evaluator) clearRow() { e.row, e.terms, e.payments = e.row[:0], e.terms[:0], e.payments[:0] }
 
 // number returns the value of a node that does not depend on time.
 func (e *evaluator) number(n *graph.Node, pos source.Pos) (float64, bool) {
@@ -120,15 +85,15 @@ func (e *evaluator) undefined(n *graph.Node, pos source.Pos) {
 }
 
 // evaluate sets q to the value of a formula in the current state.
-func (e *evaluator) evaluate(q *quantity, f *formula) bool {
-	if f == nil || !e.follow(&q.value, &f.value, f.pos) {
+func (e *evaluator) evaluate(q *dual, f *formula) bool {
+	if f == nil || !e.evaluateSeparated(&q.value, &f.value, f.pos) {
 		return false
 	}
-	return f.slope.node == nil || e.follow(&q.slope, &f.slope, f.pos)
+	return f.slope.node == nil || e.evaluateSeparated(&q.slope, &f.slope, f.pos)
 }
 
-// follow sets the zero form f to the value of a plan.
-func (e *evaluator) follow(f *form, p *plan, pos source.Pos) (ok bool) {
+// evaluateSeparated sets the zero form f to the value of a separated formula.
+func (e *evaluator) evaluateSeparated(f *form, p *separated, pos source.Pos) (ok bool) {
 	if e.instant {
 		f.constant, ok = e.number(p.node, pos)
 		return ok

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -8,19 +9,19 @@ import (
 )
 
 // explainer returns the function for [chain.Chain.Explain].
-func explainer(s setting, rows rowSource) func(theta float64) error {
-	return func(theta float64) error { return replay(s, rows, theta).fault() }
+func explainer(u unit, rows rowSource) func(theta float64) error {
+	return func(theta float64) error { return assembleAt(u, rows, theta).fault() }
 }
 
 // leakFinder returns the function for [chain.Chain.Leak].
-func leakFinder(s setting, rows rowSource) func(theta float64) string {
-	return func(theta float64) string { return replay(s, rows, theta).rescalingWarning() }
+func leakFinder(u unit, rows rowSource) func(theta float64) string {
+	return func(theta float64) string { return assembleAt(u, rows, theta).rescalingWarning() }
 }
 
-// replay builds the rows again at one instant, where every fault is one that
+// assembleAt builds the rows again at one instant, where every fault is one that
 // does not depend on time. It stops at the first.
-func replay(s setting, rows rowSource, theta float64) *assembler {
-	a := newAssembler(atInstant(s, theta), rows)
+func assembleAt(u unit, rows rowSource, theta float64) *assembler {
+	a := newAssembler(atInstant(u, theta), rows)
 	for range a.states {
 		if a.finishRow(); len(a.errs) > 0 {
 			break
@@ -29,9 +30,9 @@ func replay(s setting, rows rowSource, theta float64) *assembler {
 	return a
 }
 
-func atInstant(s setting, theta float64) *evaluator {
-	e := &evaluator{setting: s, instant: true}
-	e.Time = theta
+func atInstant(u unit, theta float64) *evaluator {
+	e := newEvaluator(newWorkspace(context.Background(), u))
+	e.instant, e.Time = true, theta
 	return e
 }
 
@@ -64,7 +65,7 @@ func (a *assembler) checkSign(move *entry) bool {
 			remedy = "if these are rates, write time: continuous"
 		}
 		a.errs.Addf(move.origin.pos, "the %s from %s to %s is negative (%.6g)%s: %s",
-			a.noun(), a.space.name(a.state), a.space.name(int(move.to)), *x, a.when(), remedy)
+			a.noun(), a.space.Name(a.state), a.space.Name(int(move.to)), *x, a.when(), remedy)
 	}
 	return false
 }
@@ -131,7 +132,7 @@ func (a *assembler) wrongSum(row []*entry, sum float64) {
 	default:
 		remedy += orRest
 	}
-	a.errs.Addf(pos, "the row of %s sums to %.10g%s, not %g%s", a.space.name(a.state), sum, a.when(), a.target, remedy)
+	a.errs.Addf(pos, "the row of %s sums to %.10g%s, not %g%s", a.space.Name(a.state), sum, a.when(), a.target, remedy)
 }
 
 // transposed ends a message if the columns add up as the rows should.
@@ -151,8 +152,8 @@ func (a *assembler) transposed() string {
 // sumColumns reports whether the columns add up, to within rounding for print
 // and much better than the rows do.
 func (a *assembler) sumColumns() bool {
-	e := atInstant(a.setting, a.Time)
-	sums, magnitudes := make([]float64, e.space.size), make([]float64, e.space.size)
+	e := atInstant(a.unit, a.Time)
+	sums, magnitudes := make([]float64, e.space.Len()), make([]float64, e.space.Len())
 	var worstRow, worstColumn float64
 	for range e.states {
 		if !a.rows.row(e) || slices.ContainsFunc(e.row, func(x *entry) bool { return x.rest }) {

@@ -1,7 +1,6 @@
 package model
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/slowchain/slowchain/expr/internal/driver"
@@ -9,6 +8,19 @@ import (
 	"github.com/slowchain/slowchain/expr/model/internal/source"
 	"github.com/slowchain/slowchain/operators/chain"
 )
+
+// A firing is what an evaluator remembers of a rule.
+type firing struct {
+	applied bool
+	to      int // the last destination, near which the next is looked for
+}
+
+func (e *evaluator) firing(r *rule) *firing {
+	for len(e.firings) <= r.number {
+		e.firings = append(e.firings, firing{})
+	}
+	return &e.firings[r.number]
+}
 
 func (rs *rules) layout() layout     { return rs.shape }
 func (rs *rules) pos(int) source.Pos { return rs.start }
@@ -19,7 +31,7 @@ func (rs *rules) row(e *evaluator) bool {
 		sound = r.apply(e) && sound
 	}
 	if len(rs.from) > 0 {
-		for _, r := range rs.from[e.state] {
+		for _, r := range rs.from[e.Vars[firstStateSlot]] {
 			sound = r.apply(e) && sound
 		}
 	}
@@ -68,12 +80,10 @@ func (r *rule) fire(e *evaluator) bool {
 			return ok
 		}
 	}
-	if e.applied != nil {
-		e.applied[r.number] = true
-	}
+	e.firing(r).applied = true
 	move := e.push(e.state, &r.origin)
 	if move.rest = r.weight == nil; !move.rest {
-		if !e.evaluate(&move.quantity, r.weight) {
+		if !e.evaluate(&move.dual, r.weight) {
 			return false
 		}
 		if move.zero() {
@@ -83,46 +93,62 @@ func (r *rule) fire(e *evaluator) bool {
 	}
 	start := len(e.payments)
 	for _, f := range r.earn {
-		e.payments = append(e.payments, quantity{})
+		e.payments = append(e.payments, dual{})
 		if !e.evaluate(&e.payments[len(e.payments)-1], f) {
 			return false
 		}
 	}
 	move.earned = e.payments[start:]
-	return r.aim(e, move)
+	return r.setDestination(e, move)
 }
 
-// aim gives a move its destination.
-func (r *rule) aim(e *evaluator, move *entry) bool {
-	if r.to >= 0 {
-		move.to = int32(r.to)
-	}
+// setDestination gives a move its destination.
+func (r *rule) setDestination(e *evaluator, move *entry) bool {
 	if len(r.updates) == 0 {
 		return true
 	}
-	point := e.space.point(e.state)
+	point := e.next[:len(e.space.Variables)]
+	for k := range point {
+		point[k] = e.Vars[firstStateSlot+k]
+	}
 	for _, u := range r.updates {
-		a := &e.space.axes[u.axis]
+		v := &e.space.Variables[u.variable]
 		x, ok := e.number(u.value, u.pos)
 		if !ok {
 			return false
 		}
-		value, ok := a.holds(x)
-		if !ok {
-			if ok = e.dropIfIdle(move); !ok && e.first(u.pos, "range") {
-				e.errs.Addf(u.pos, "the rule sets %s to %.10g%s, but %s: add a when, or bound it with min, max or floor",
-					a.name, x, e.where(), a.describe())
-			}
-			return ok
+		if point[u.variable], ok = v.Admits(x); !ok {
+			return e.dropIfIdle(move) || e.outOfRange(u, x)
 		}
-		point += int32(value-e.Vars[firstStateSlot+u.axis]) * a.stride
 	}
-	to, ok := e.space.stateAt(point)
-	if move.to = int32(to); ok || e.dropIfIdle(move) {
-		return true
+	if e.search != nil {
+		return e.search.visit(move, point) || e.dropIfIdle(move) || e.leftOut(r, point)
 	}
+	last := &e.firings[r.number].to
+	var found bool
+	if *last, found = e.space.Find(point, *last); found {
+		move.to = int32(*last)
+	}
+	// The search has passed over only the moves that never happen.
+	return found || e.dropIfIdle(move) || e.file.Reachable || e.leftOut(r, point)
+}
+
+// outOfRange reports an update to a value that its variable does not have.
+func (e *evaluator) outOfRange(u update, x float64) bool {
+	switch v := &e.space.Variables[u.variable]; {
+	case !e.first(u.pos, "range"):
+	case v.Labels() != nil:
+		e.errs.Addf(u.pos, "the rule gives %s a value that it does not have%s: %s", v.Name, e.where(), v.Describe())
+	default:
+		e.errs.Addf(u.pos, "the rule sets %s to %.10g%s, but %s: add a when, or bound it with min, max or floor", v.Name, x, e.where(), v.Describe())
+	}
+	return false
+}
+
+// leftOut reports a move to a point that is no state.
+func (e *evaluator) leftOut(r *rule, point []float64) bool {
 	if e.first(r.given.Pos, "where") {
-		e.errs.Addf(r.given.Pos, "the rule leads to %s%s, but where leaves that out: add a when", e.space.pointName(point), e.where())
+		e.errs.Addf(r.given.Pos, "the rule leads to %s%s, but where leaves that out: add a when", e.space.PointName(point), e.where())
 	}
 	return false
 }
@@ -139,9 +165,6 @@ func (e *evaluator) dropIfIdle(move *entry) bool {
 			var bounds [1]chain.Interval
 			driver.Compile([]*graph.Node{t.factor}, nil).Enclose(bounds[:], 0, math.Inf(1))
 			idle = bounds[0] == chain.Interval{}
-			if e.idle == nil {
-				e.idle = map[*graph.Node]bool{}
-			}
 			e.idle[t.factor] = idle
 		}
 		if !idle {
@@ -150,14 +173,4 @@ func (e *evaluator) dropIfIdle(move *entry) bool {
 	}
 	e.pop()
 	return true
-}
-
-// holds returns x without its roundoff, and whether it is a value of the variable.
-func (a *axis) holds(x float64) (float64, bool) {
-	x, whole := graph.Whole(x)
-	return x, whole && a.first <= x && x < a.first+float64(a.count)
-}
-
-func (a *axis) describe() string {
-	return fmt.Sprintf("%s is a whole number from %.0f to %.0f", a.name, a.first, a.first+float64(a.count-1))
 }

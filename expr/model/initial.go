@@ -10,53 +10,69 @@ import (
 
 	"github.com/slowchain/slowchain/expr/internal/graph"
 	"github.com/slowchain/slowchain/expr/internal/suggest"
+	"github.com/slowchain/slowchain/expr/model/internal/source"
 	"github.com/slowchain/slowchain/expr/model/internal/spec"
 	"github.com/slowchain/slowchain/operators/chain"
 )
 
 const stationary = "stationary"
 
-// initial returns the initial law, or nil for the stationary one, and its
-// derivative in the parameter, or nil for 0.
-func (c *compiler) initial() (law, slope []float64) {
+// A start is what initial says, in terms that need no list of the states. With
+// neither a point nor weights it is the stationary law, or is at fault.
+type start struct {
+	pos     source.Pos
+	point   []float64
+	weights *formula
+	// proportional says that the weights need not sum to 1.
+	proportional bool
+}
+
+func compileStart(c *compiler) start {
 	given, s := c.file.Initial, c.space
+	st := start{pos: given.Pos}
 	switch {
 	case !given.Given():
 		c.warnf(outside(c.file.Name), "there is no initial, so the chain starts in its stationary law; write initial: stationary to say so")
-	case given.Scalar.Value == stationary && !s.has(stationary):
-	case len(given.Map) == 1 && given.Map[0].Name.Value == "distribution" && !s.has("distribution") && s.axis("distribution") < 0:
-		text := given.Map[0].Value
-		return c.initialLaw(c.lower(text), true)
-	case s.size == 0:
-	case c.misnamesLaw(given.Scalar):
-	case given.List != nil || given.Map != nil && (s.named() || fromNumbers(given.Map)):
-		return c.initialLaw(c.lowerVector(given, "initial", true), false)
+	case given.Scalar.Value == stationary && !c.namesState(stationary):
+	case len(given.Map) == 1 && given.Map[0].Name.Value == "distribution" && !c.namesState("distribution") && s.Variable("distribution") < 0:
+		st.weights, st.proportional = compileWeights(c, c.lower(given.Map[0].Value)), true
+	case !c.soundSpace():
+	case misnamesLaw(c, given.Scalar):
+	case given.List != nil || given.Map != nil && (s.Named || c.fromValues(given.Map)):
+		st.weights = compileWeights(c, c.lowerVector(given, "initial", true))
 	default:
-		if i, ok := c.initialState(); ok {
-			law = make([]float64, s.size)
-			law[i] = 1
-		}
+		st.point = compilePoint(c)
 	}
-	return law, nil
+	return st
 }
 
-// fromNumbers reports whether a map is from values of a variable, and not from names.
-func fromNumbers(pairs []spec.Pair) bool {
+// namesState reports whether a word alone is the name of a state.
+func (u *unit) namesState(word string) bool {
+	if len(u.space.Variables) != 1 {
+		return false
+	}
+	_, ok := u.space.Variables[0].Value(word)
+	return ok
+}
+
+// fromValues reports whether a map is from values of a variable, and not from
+// the names of variables.
+func (u *unit) fromValues(pairs []spec.Pair) bool {
 	return slices.ContainsFunc(pairs, func(p spec.Pair) bool {
 		_, err := strconv.Atoi(p.Name.Value)
-		return err == nil
+		return err == nil || u.namesState(p.Name.Value) && u.space.Variable(p.Name.Value) < 0
 	})
 }
 
 // misnamesLaw reports a word that is no state, and seems meant for a law.
-func (c *compiler) misnamesLaw(word spec.Text) bool {
+func misnamesLaw(c *compiler, word spec.Text) bool {
 	switch {
-	case c.space.has(word.Value) || c.definitions[word.Value] != nil:
+	case c.namesState(word.Value) || c.definitions[word.Value] != nil:
 		return false
 	case strings.EqualFold(word.Value, "uniform"):
 		c.errs.Addf(word.Pos, "there is no state %q: for a uniform law write {distribution: 1}", word.Value)
 	case word.Value == "equilibrium" || strings.HasPrefix(word.Value, "steady") ||
-		suggest.Nearest(word.Value, append([]string{stationary}, c.space.names...)) == stationary:
+		suggest.Nearest(word.Value, append([]string{stationary}, c.space.Names()...)) == stationary:
 		c.errs.Addf(word.Pos, "there is no state %q: for the stationary law write initial: stationary", word.Value)
 	default:
 		return false
@@ -64,81 +80,107 @@ func (c *compiler) misnamesLaw(word spec.Text) bool {
 	return true
 }
 
-func (c *compiler) initialState() (int, bool) {
-	given, s := c.file.Initial, c.space
-	values := given.Map
-	switch {
-	case s.named():
-		return c.stateNamed(given.Scalar)
-	case s.nodes != nil && c.startingPoint().Given():
-		return s.start, true
-	case given.Scalar.Given() && len(s.axes) == 1 && !strings.Contains(given.Scalar.Value, "="):
-		values = []spec.Pair{s.onlyVariable(given.Scalar)}
-	case given.Scalar.Given():
-		return c.stateNamed(given.Scalar)
-	}
-	var point int32
-	missing, sound := s.variableNames(), true
-	for _, p := range values {
-		k, known := c.variableNamed(p.Name)
-		x, ok := c.constant(p.Value, "the initial state")
-		if sound = sound && known && ok; !known || !ok || s.nodes != nil {
-			continue
-		}
-		a := &s.axes[k]
-		value, ok := a.holds(x)
-		if !ok {
-			c.errs.Addf(p.Value.Pos, "initial sets %s to %.10g, but %s: bound it, or round it with floor(…)", a.name, x, a.describe())
-			sound = false
-		}
-		point += int32(value-a.first) * a.stride
-		missing = slices.DeleteFunc(missing, func(name string) bool { return name == a.name })
-	}
-	if !sound {
-		return 0, false
-	}
-	if len(missing) > 0 {
-		c.errs.Addf(given.Pos, "initial gives no value to %s: give one to every variable", strings.Join(missing, ", "))
-		return 0, false
-	}
-	i, ok := s.stateAt(point)
-	if !ok {
-		c.errs.Addf(given.Pos, "the initial state is %s, but where leaves that out", s.pointName(point))
-	}
-	return i, ok
-}
-
-// initialLaw evaluates a formula for the law, which must sum to 1 unless it is
-// only proportional to the law.
-func (c *compiler) initialLaw(n *graph.Node, proportional bool) (law, slope []float64) {
+func compileWeights(c *compiler, n *graph.Node) *formula {
 	pos := c.file.Initial.Pos
 	if n != nil && n.Varies() {
 		c.errs.Addf(pos, "initial cannot depend on time: it is the law at the start")
+		return nil
+	}
+	return c.prepare(c.within(n, pos, 0), pos)
+}
+
+// compilePoint returns the values of the variables in the initial state, or nil.
+func compilePoint(c *compiler) []float64 {
+	given, s := c.file.Initial, c.space
+	values := given.Map
+	switch {
+	case s.Nodes != nil && c.startingPoint().Given():
+		x, _ := c.constant(c.startingPoint(), "the initial state") // it was checked with the interval
+		return []float64{x}
+	case !s.Named && given.Scalar.Given() && len(s.Variables) == 1 && !strings.Contains(given.Scalar.Value, "="):
+		values = []spec.Pair{c.onlyVariable(given.Scalar)}
+	case given.Scalar.Given():
+		if x, ok := c.valueNamed(given.Scalar); ok {
+			return []float64{x}
+		}
+		return nil
+	}
+	point := make([]float64, len(s.Variables))
+	missing, sound := s.VariableNames(), true
+	for _, p := range values {
+		k, known := c.variableNamed(p.Name)
+		if !known || s.Nodes != nil {
+			sound = sound && known
+			continue
+		}
+		v := &s.Variables[k]
+		x, ok := c.valueOf(c.restrict(c.lowerValue(v, p.Value), p.Value.Pos, "the initial state", 0))
+		if ok {
+			if point[k], ok = v.Admits(x); !ok {
+				c.errs.Addf(p.Value.Pos, "initial sets %s to %.10g, but %s: bound it, or round it with floor(…)", v.Name, x, v.Describe())
+			}
+		}
+		sound = sound && ok
+		missing = slices.DeleteFunc(missing, func(name string) bool { return name == v.Name })
+	}
+	if sound && len(missing) > 0 {
+		c.errs.Addf(given.Pos, "initial gives no value to %s: give one to every variable", strings.Join(missing, ", "))
+	}
+	if !sound || len(missing) > 0 {
+		return nil
+	}
+	return point
+}
+
+// law returns the initial law, or nil for the stationary one, and its derivative
+// in the parameter, or nil for 0.
+func (st start) law(e *evaluator) (law, slope []float64) {
+	if st.weights != nil {
+		return st.normalized(e)
+	}
+	if st.point == nil || e.space.Len() == 0 {
 		return nil, nil
 	}
-	faults := len(c.errs)
-	d := c.tabulate(c.prepare(c.within(n, pos, 0), pos))
+	i, ok := e.space.Find(st.point, 0)
+	if !ok {
+		st.leftOut(e.workspace)
+		return nil, nil
+	}
+	law = make([]float64, e.space.Len())
+	law[i] = 1
+	return law, nil
+}
+
+func (st start) leftOut(w *workspace) {
+	w.errs.Addf(st.pos, "the initial state is %s, but where leaves that out", w.space.PointName(st.point))
+}
+
+// normalized evaluates the weights, which must sum to 1 unless they are only
+// proportional to the law.
+func (st start) normalized(e *evaluator) (law, slope []float64) {
+	faults := len(e.errs)
+	d := e.tabulate(st.weights)
 	law, slope = d.value.constants, d.slope.constants
-	if len(law) == 0 || len(law) < c.space.size || len(c.errs) > faults {
+	if len(law) == 0 || len(law) < e.space.Len() || len(e.errs) > faults {
 		return nil, nil
 	}
 	if i := floats.MinIdx(law); law[i] < -lostDigits {
-		c.errs.Addf(pos, "the initial probability of %s is negative (%.6g): keep it at 0 or above", c.space.name(i), law[i])
+		e.errs.Addf(st.pos, "the initial probability of %s is negative (%.6g): keep it at 0 or above", e.space.Name(i), law[i])
 		return nil, nil
 	}
-	if weights := c.space.weights; weights != nil && proportional {
+	if weights := e.space.Weights; weights != nil && st.proportional {
 		floats.Mul(law, weights)
 		floats.Mul(slope, weights[:len(slope)])
 	}
 	total, change := floats.SumCompensated(law), floats.SumCompensated(slope)
-	rescales := proportional || c.file.Normalize
+	rescales := st.proportional || e.file.Normalize
 	switch {
 	case total == 0 || !graph.Finite(total):
-		c.errs.Addf(pos, "initial sums to %g: give some state a positive and finite weight", total)
+		st.noMass(e.workspace, total)
 	case !rescales && math.Abs(total-1) > chain.RowTolerance:
-		c.errs.Addf(pos, "initial sums to %.10g, not 1: correct it, or write normalize: true if it was rounded", total)
+		e.errs.Addf(st.pos, "initial sums to %.10g, not 1: correct it, or write normalize: true if it was rounded", total)
 	case !rescales && math.Abs(change) > chain.RowTolerance:
-		c.errs.Addf(pos, "there is no derivative in %s, because changing it breaks the sum of initial: write one entry as 1 less the others", c.parameter)
+		e.errs.Addf(st.pos, "there is no derivative in %s, because changing it breaks the sum of initial: write one entry as 1 less the others", e.parameter)
 	}
 	for i := range law {
 		law[i] = max(law[i], 0) / total
@@ -146,8 +188,12 @@ func (c *compiler) initialLaw(n *graph.Node, proportional bool) (law, slope []fl
 	for i := range slope {
 		slope[i] = (slope[i] - law[i]*change) / total
 	}
-	if n.Deps&graph.On(parameterSlot) == 0 {
+	if st.weights.slope.node == nil {
 		slope = nil
 	}
 	return law, slope
+}
+
+func (st start) noMass(w *workspace, total float64) {
+	w.errs.Addf(st.pos, "initial sums to %g: give some state a positive and finite weight", total)
 }

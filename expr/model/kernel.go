@@ -8,6 +8,7 @@ import (
 	"github.com/slowchain/slowchain/expr/internal/graph"
 	"github.com/slowchain/slowchain/expr/model/internal/source"
 	"github.com/slowchain/slowchain/expr/model/internal/spec"
+	"github.com/slowchain/slowchain/expr/model/internal/statespace"
 )
 
 const (
@@ -16,12 +17,11 @@ const (
 	refinement = 2
 )
 
-// readInterval makes the states the Gauss-Legendre nodes of a real variable.
+// compileInterval returns the space of the Gauss-Legendre nodes of a real variable.
 // A starting point becomes one more state, of weight 0: it can be left by the
 // exact kernel, and is never entered.
-func (c *compiler) readInterval(given *spec.Interval) {
-	s := c.space
-	s.axes = []axis{{name: given.Name.Value, stride: 1}}
+func compileInterval(c *compiler, given *spec.Interval) *statespace.Space {
+	c.space = statespace.Quadrature(given.Name.Value, nil, nil)
 	lo, okLo := c.constant(given.Lo, "the interval")
 	hi, okHi := c.constant(given.Hi, "the interval")
 	nodes, ok := float64(defaultNodes), true
@@ -32,37 +32,36 @@ func (c *compiler) readInterval(given *spec.Interval) {
 	}
 	switch {
 	case !okLo || !okHi || !ok:
-		return
+		return c.space
 	case !(lo < hi) || !graph.Finite(hi-lo):
 		c.errs.Addf(given.Lo.Pos, "the interval runs from %g to %g: put the lower end first", lo, hi)
-		return
+		return c.space
 	case c.nodes == 0 && (nodes < minNodes || nodes > maxNodes):
 		c.errs.Addf(given.Name.Pos, "there are %g nodes: use from %d up to the limit of %d", nodes, minNodes, maxNodes)
-		return
+		return c.space
 	}
-	s.nodes, s.weights = make([]float64, int(nodes)), make([]float64, int(nodes))
-	quad.Legendre{}.FixedLocations(s.nodes, s.weights, lo, hi)
-	if s.nodes[0] > s.nodes[1] {
-		slices.Reverse(s.nodes)
-		slices.Reverse(s.weights)
+	points, weights := make([]float64, int(nodes)), make([]float64, int(nodes))
+	quad.Legendre{}.FixedLocations(points, weights, lo, hi)
+	if points[0] > points[1] {
+		slices.Reverse(points)
+		slices.Reverse(weights)
 	}
 	if text := c.startingPoint(); text.Given() {
 		x, ok := c.constant(text, "the initial state")
 		if ok && (x < lo || x > hi) {
 			c.errs.Addf(text.Pos, "the initial state %g is outside the interval from %g to %g: widen it", x, lo, hi)
 		}
-		var found bool
-		if s.start, found = slices.BinarySearch(s.nodes, x); !found {
-			s.nodes, s.weights = slices.Insert(s.nodes, s.start, x), slices.Insert(s.weights, s.start, 0)
+		if i, found := slices.BinarySearch(points, x); !found {
+			points, weights = slices.Insert(points, i, x), slices.Insert(weights, i, 0)
 		}
 	}
-	s.size, s.axes[0].count = len(s.nodes), int32(len(s.nodes))
+	return statespace.Quadrature(given.Name.Value, points, weights)
 }
 
 // startingPoint returns the initial value of a real variable, if one is given.
-func (c *compiler) startingPoint() spec.Text {
-	given := c.file.Initial
-	if len(given.Map) == 1 && c.space.axis(given.Map[0].Name.Value) == 0 {
+func (u *unit) startingPoint() spec.Text {
+	given := u.file.Initial
+	if len(given.Map) == 1 && u.space.Variable(given.Map[0].Name.Value) == 0 {
 		return given.Map[0].Value
 	}
 	if given.Scalar.Value != stationary {
@@ -72,8 +71,8 @@ func (c *compiler) startingPoint() spec.Text {
 }
 
 // nextState returns the name that a kernel has for the state entered.
-func (c *compiler) nextState() string {
-	if c.file.States.Real != nil && c.file.States.Real.Name.Value == "y" {
+func (u *unit) nextState() string {
+	if u.file.States.Real != nil && u.file.States.Real.Name.Value == "y" {
 		return "y_next"
 	}
 	return "y"
@@ -87,7 +86,7 @@ type kernel struct {
 	size    int
 }
 
-func (c *compiler) compileKernel() rowSource {
+func compileKernel(c *compiler) rowSource {
 	next := c.locals[c.nextState()]
 	density := c.compileIn(c.file.Kernel, next.Deps)
 	if density == nil {
@@ -96,7 +95,7 @@ func (c *compiler) compileKernel() rowSource {
 	if density.value.node.Deps&next.Deps == 0 {
 		c.warnf(density.pos, "the kernel does not use %v, the next state, so that is uniform on the interval", next)
 	}
-	return &kernel{origin{pos: density.pos}, density, next.Slot, c.space.size}
+	return &kernel{origin{pos: density.pos}, density, next.Slot, c.space.Len()}
 }
 
 func (k *kernel) pos(int) source.Pos { return k.origin.pos }
@@ -106,16 +105,16 @@ func (k *kernel) layout() layout {
 }
 
 func (k *kernel) row(e *evaluator) bool {
-	for j, weight := range e.space.weights {
+	for j, weight := range e.space.Weights {
 		if weight == 0 {
 			continue
 		}
-		e.Vars[k.next] = e.space.nodes[j]
-		var q quantity
+		e.Vars[k.next] = e.space.Nodes[j]
+		var q dual
 		if !e.evaluate(&q, k.density) {
 			return false
 		}
-		e.push(j, &k.origin).quantity = e.scale(weight, &q)
+		e.push(j, &k.origin).dual = e.scale(weight, &q)
 	}
 	return true
 }

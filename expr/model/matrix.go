@@ -20,7 +20,7 @@ type cell struct {
 	formula *formula
 }
 
-func (c *compiler) compileMatrix() rowSource {
+func compileMatrix(c *compiler) rowSource {
 	m := &matrix{}
 	for _, given := range c.file.Matrix {
 		row := matrixRow{pos: given.Pos}
@@ -38,7 +38,7 @@ func (c *compiler) compileMatrix() rowSource {
 		}
 		m.rows, m.entries = append(m.rows, row), m.entries+len(row.cells)
 	}
-	if size := c.space.size; size != 0 && size != len(m.rows) {
+	if size := c.space.Len(); size != 0 && size != len(m.rows) {
 		c.errs.Addf(m.rows[0].pos, "the matrix has %d rows and there are %d states: give a row and a column for each", len(m.rows), size)
 		return nil
 	}
@@ -55,7 +55,7 @@ func (m *matrix) row(e *evaluator) bool {
 		x := &cells[k]
 		move := e.push(x.column, &x.origin)
 		move.rest = x.rest
-		sound = (x.rest || e.evaluate(&move.quantity, x.formula)) && sound
+		sound = (x.rest || e.evaluate(&move.dual, x.formula)) && sound
 	}
 	return sound
 }

@@ -4,13 +4,15 @@
 // Each formula is evaluated once for each state, as far as it can be without
 // knowing the time. What is left is a [chain.Chain], which package numeric
 // solves. A fault that does not depend on time is reported on loading, with its
-// file and line. One that does is reported when that time is used.
+// file and line. One that does is reported when that time is used. Either
+// is a [*chain.ModelError], and matches [chain.ErrLimit] if the model is only too large.
 //
 // The file and its formulas are described in docs/model-file.md and
 // docs/formulas.md.
 package model
 
 import (
+	"context"
 	"io/fs"
 	"maps"
 	"path"
@@ -19,6 +21,7 @@ import (
 
 	"github.com/slowchain/slowchain/expr/model/internal/source"
 	"github.com/slowchain/slowchain/expr/model/internal/spec"
+	"github.com/slowchain/slowchain/expr/model/internal/statespace"
 	"github.com/slowchain/slowchain/operators/chain"
 )
 
@@ -35,7 +38,7 @@ type Options struct {
 // concurrent use.
 type Model struct {
 	recipe
-	space    *space
+	space    *statespace.Space
 	tables   tables
 	named    []reward // the rewards of the file
 	selected []reward
@@ -47,6 +50,7 @@ type Model struct {
 // A recipe is all that it takes to build a model again.
 type recipe struct {
 	file *spec.File
+	text []byte
 	dir  source.Dir
 	set  map[string]string
 
@@ -58,15 +62,25 @@ type recipe struct {
 
 // Load reads a model file.
 func Load(name string, options Options) (*Model, error) {
+	return LoadContext(context.Background(), name, options)
+}
+
+// LoadContext is [Load], and returns the context's error if that is done first.
+func LoadContext(ctx context.Context, name string, options Options) (*Model, error) {
 	text, err := source.Dir{FS: options.Files}.Read(name, spec.MaxSize)
 	if err != nil {
 		return nil, err
 	}
-	return Parse(name, text, options)
+	return ParseContext(ctx, name, text, options)
 }
 
 // Parse reads a model from its text. Errors refer to it by the name given.
 func Parse(name string, text []byte, options Options) (*Model, error) {
+	return ParseContext(context.Background(), name, text, options)
+}
+
+// ParseContext is [Parse], and returns the context's error if that is done first.
+func ParseContext(ctx context.Context, name string, text []byte, options Options) (*Model, error) {
 	file, err := spec.Parse(name, text)
 	if file == nil {
 		return nil, err
@@ -75,7 +89,7 @@ func Parse(name string, text []byte, options Options) (*Model, error) {
 	if options.Files != nil {
 		dir = source.Dir{FS: options.Files, Path: path.Dir(name)}
 	}
-	return recipe{file: file, dir: dir, set: maps.Clone(options.Set)}.build(err)
+	return recipe{file: file, text: text, dir: dir, set: maps.Clone(options.Set)}.build(ctx, err)
 }
 
 // Chain returns the model in numbers. It must not be changed.
@@ -87,9 +101,3 @@ func (m *Model) Description() string { return m.file.Description }
 // Warnings lists what is allowed but may not be meant, such as a kernel that
 // loses mass at the ends of its interval.
 func (m *Model) Warnings() []string { return slices.Clone(m.warnings) }
-
-// Marginal sums a law over all variables but one. It returns that variable's
-// values in increasing order, and the mass of each.
-func (m *Model) Marginal(variable string, law []float64) (labels []string, masses []float64, err error) {
-	return m.space.marginal(variable, law)
-}

@@ -3,6 +3,7 @@ package model
 import (
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/slowchain/slowchain/expr/internal/suggest"
 	"github.com/slowchain/slowchain/expr/internal/syntax"
@@ -30,7 +31,7 @@ func (c *compiler) rewardNames() (names []string) {
 
 // checkRewardNames finds those that are one name in formulas, and those under
 // earn that look misspelt.
-func (c *compiler) checkRewardNames() {
+func checkRewardNames(c *compiler) {
 	var declared []string
 	for _, r := range c.file.Rewards {
 		if last := c.rewards[syntax.Canonical(r.Name.Value)].name; last != r.Name {
@@ -39,36 +40,40 @@ func (c *compiler) checkRewardNames() {
 		declared = append(declared, r.Name.Value)
 	}
 	for _, name := range c.earnings[:min(len(c.earnings), 100)] { // each is compared with every reward
-		if near := suggest.Nearest(name.Value, declared); near != "" && c.rewards[syntax.Canonical(name.Value)] == nil {
+		if near := suggest.Nearest(name.Value, declared); near != "" && c.rewards[syntax.Canonical(name.Value)] == nil && !isSymbol(name.Value) {
 			c.warnf(name.Pos, "the rule earns %s, which is not the reward %s: correct it, or add %[1]s: 0 to rewards", name.Value, near)
 		}
 	}
 }
 
+// isSymbol reports whether a name is a letter, perhaps with an index. Its case
+// then tells it from another, as the assurance A from the annuity a.
+func isSymbol(name string) bool { return utf8.RuneCountInString(name) <= 2 }
+
 // rewardsFit reports whether the rewards of every state are within the limit.
-func (c *compiler) rewardsFit() bool {
+func rewardsFit(c *compiler) bool {
 	count := len(c.rewardNames())
-	if count*c.space.size > maxTransitions {
-		c.errs.Addf(outside(c.file.Name), "%d rewards in %d states pass the limit of %d numbers: keep those that are needed", count, c.space.size, maxTransitions)
+	if count*c.space.Len() > maxTransitions {
+		c.limitf(outside(c.file.Name), "%d rewards in %d states pass the limit of %d numbers: keep those that are needed", count, c.space.Len(), maxTransitions)
 		return false
 	}
 	return true
 }
 
-func (c *compiler) namedRewards(earned []*drafts) (rewards []reward) {
+func namedRewards(c *compiler, e *evaluator, earned []*vectorBuilder) (rewards []reward) {
 	for i, name := range c.rewardNames() {
 		n, pos := c.Const(0), outside(c.file.Name)
 		if i < len(c.file.Rewards) {
 			n, pos = c.resolve(c.rewards[syntax.Canonical(name)]), c.file.Rewards[i].Pos
 		}
-		state := c.tabulate(c.prepare(c.within(n, pos, 0), pos))
-		r := reward{name: name, state: state.vector(&c.setting)}
+		state := e.tabulate(c.prepare(c.within(n, pos, 0), pos))
+		r := reward{name: name, state: state.vector(&c.unit)}
 		r.running = r.state
 		if k, earns := c.earning[syntax.Canonical(name)]; earns && earned != nil {
 			all := earned[k]
 			all.value.add(&state.value)
 			all.slope.add(&state.slope)
-			r.running = all.vector(&c.setting)
+			r.running = all.vector(&c.unit)
 		}
 		rewards = append(rewards, r)
 	}
@@ -76,11 +81,11 @@ func (c *compiler) namedRewards(earned []*drafts) (rewards []reward) {
 }
 
 // chosenReward returns the reward that a name or a formula stands for.
-func (c *compiler) chosenReward(named []reward, text string) reward {
+func chosenReward(c *compiler, e *evaluator, named []reward, text string) reward {
 	text = strings.TrimSpace(text)
 	if i := slices.IndexFunc(named, func(r reward) bool { return syntax.Canonical(r.name) == syntax.Canonical(text) }); i >= 0 {
 		return named[i]
 	}
-	v := c.tabulate(c.compile(spec.Text{Pos: outside("the reward"), Value: text})).vector(&c.setting)
+	v := e.tabulate(c.compile(spec.Text{Pos: outside("the reward"), Value: text})).vector(&c.unit)
 	return reward{text, v, v}
 }

@@ -42,12 +42,12 @@ const (
 
 // An entry is a probability or rate of moving from the current state.
 type entry struct {
-	quantity
+	dual
 	to     int32
 	rest   bool
 	origin *origin
 	// earned is what a move pays, for each of the origin's earnings.
-	earned []quantity
+	earned []dual
 }
 
 // An origin is the part of the file that an entry comes from.
@@ -81,7 +81,7 @@ type transitions struct {
 	pattern *sparse.Pattern
 	rates   vector
 	surplus chain.Curve
-	earned  []*drafts
+	earned  []*vectorBuilder
 	// mayLeak says that the mass of a kernel is right at time 0, but varies.
 	mayLeak bool
 }
@@ -94,9 +94,9 @@ type assembler struct {
 	// target is what a row sums to: 1, or 0 in continuous time.
 	target float64
 	// surplus holds what has to stay 0, and surplusRows whose it is.
-	surplus      draft
+	surplus      curveBuilder
 	surplusRows  []int
-	earned       []quantity // in the current state
+	earned       []dual // in the current state
 	worst        rescaling
 	columnsAddUp *bool // once it is known
 }
@@ -106,23 +106,23 @@ func newAssembler(e *evaluator, rows rowSource) *assembler {
 	if !e.file.Continuous {
 		a.target = 1
 	}
-	a.earned = make([]quantity, a.earnings)
+	a.earned = make([]dual, a.earnings)
 	return a
 }
 
 func (e *evaluator) assemble(rows rowSource) transitions {
 	a, s := newAssembler(e, rows), e.space
-	pattern := &sparse.Pattern{Start: make([]int32, 1, s.size+1), Col: make([]int32, 0, a.entries)}
-	rates := e.newDrafts(a.entries, a.layout.terms)
+	pattern := &sparse.Pattern{Start: make([]int32, 1, s.Len()+1), Col: make([]int32, 0, a.entries)}
+	rates := e.newVectorBuilder(a.entries, a.layout.terms)
 	t := transitions{pattern: pattern}
 	for range a.earnings {
-		t.earned = append(t.earned, e.newDrafts(s.size, 0))
+		t.earned = append(t.earned, e.newVectorBuilder(s.Len(), 0))
 	}
 	for i := range e.states {
 		for _, move := range a.finishRow() {
 			if int(move.to) != i && !move.zero() {
 				pattern.Col = append(pattern.Col, move.to)
-				rates.append(&move.quantity)
+				rates.append(&move.dual)
 			}
 		}
 		pattern.Start = append(pattern.Start, int32(len(pattern.Col)))
@@ -138,10 +138,11 @@ func (e *evaluator) assemble(rows rowSource) transitions {
 	} else {
 		t.mayLeak = a.kind == density && len(rates.value.terms) > 0
 	}
-	blame := func(entry int) string { return s.blame(pattern.Row(entry)) }
-	t.rates = vector{rates.value.curve(&e.setting, blame), rates.slope.curve(&e.setting, blame)}
+	state := inState(s)
+	describe := func(entry int) string { return state(pattern.Row(entry)) }
+	t.rates = vector{rates.value.curve(&e.unit, describe), rates.slope.curve(&e.unit, describe)}
 	surplusRows := a.surplusRows
-	t.surplus = a.surplus.curve(&e.setting, func(k int) string { return s.blame(surplusRows[k]) })
+	t.surplus = a.surplus.curve(&e.unit, func(k int) string { return state(surplusRows[k]) })
 	return t
 }
 
@@ -165,13 +166,13 @@ func (a *assembler) finishRow() []*entry {
 }
 
 // total returns the sum of entries, less a constant.
-func (e *evaluator) total(row []*entry, less float64) (q quantity) {
+func (e *evaluator) total(row []*entry, less float64) (q dual) {
 	e.sum.addTerm(-less, nil)
 	for _, move := range row {
 		e.sum.add(1, &move.value)
 	}
 	q.value = e.take()
-	if e.parameter != "" {
+	if e.sloped {
 		for _, move := range row {
 			e.sum.add(1, &move.slope)
 		}
@@ -184,8 +185,8 @@ func (e *evaluator) total(row []*entry, less float64) (q quantity) {
 func (a *assembler) earn() {
 	for _, move := range a.row {
 		for j, k := range move.origin.earnings {
-			paid, sofar := a.product(&move.quantity, &move.earned[j]), &a.earned[k]
-			*sofar = quantity{a.combine(1, &sofar.value, 1, &paid.value), a.combine(1, &sofar.slope, 1, &paid.slope)}
+			paid, sofar := a.product(&move.dual, &move.earned[j]), &a.earned[k]
+			*sofar = dual{a.combine(1, &sofar.value, 1, &paid.value), a.combine(1, &sofar.slope, 1, &paid.slope)}
 		}
 	}
 }
@@ -213,25 +214,25 @@ func (a *assembler) merge() []*entry {
 		for same < len(rest) && rest[same].to == rest[0].to {
 			same++
 		}
-		// The least is the one to blame, should the sum be negative.
+		// The least is the one to describe, should the sum be negative.
 		least := *slices.MinFunc(rest[:same], func(x, y *entry) int { return cmp.Compare(x.value.constant, y.value.constant) })
 		if same > 1 {
-			least.quantity = a.total(rest[:same], 0)
+			least.dual = a.total(rest[:same], 0)
 		}
 		*row[merged], rest = least, rest[same:]
 	}
 	return row[:merged]
 }
 
-// watch notes a function of time that has to stay 0.
-func (a *assembler) watch(f form) {
+// requireZero notes a function of time that has to stay 0.
+func (a *assembler) requireZero(f form) {
 	a.surplus.append(&f)
 	a.surplusRows = append(a.surplusRows, a.state)
 }
 
-// watchSign notes a function of time that must not turn negative, though it is
+// requireNonNegative notes a function of time that must not turn negative, though it is
 // no entry of the matrix.
-func (a *assembler) watchSign(f *form) {
+func (a *assembler) requireNonNegative(f *form) {
 	only := a.gather(*f).terms[0]
-	a.watch(a.single(math.Abs(only.weight), a.Binary(graph.Min, a.Const(0), a.Mul(a.Const(math.Copysign(1, only.weight)), only.factor))))
+	a.requireZero(a.single(math.Abs(only.weight), a.Binary(graph.Min, a.Const(0), a.Mul(a.Const(math.Copysign(1, only.weight)), only.factor))))
 }

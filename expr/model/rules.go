@@ -9,23 +9,25 @@ import (
 
 // rules give the rows of a chain by saying what can happen in a state.
 type rules struct {
+	all     []*rule
 	general []*rule
-	from    map[int][]*rule // those that apply in one state only
+	from    map[float64][]*rule // those that apply at one value of the only variable
 	start   source.Pos
 	shape   layout
 	// restMoves says that a move takes the rest, and so repeats the terms of the others.
 	restMoves bool
+	// looped says that some rule has a for.
+	looped bool
 }
 
 type rule struct {
 	origin
 	given  *spec.Rule
-	number int
+	number int // among all that the compiler has seen
 	sound  bool
 	// The condition is tested before the loops unless it uses their variables.
 	before, inside *graph.Node
 	loops          []loop
-	to             int // a named state, or -1
 	updates        []update
 	weight         *formula // nil for rest
 	earn           []*formula
@@ -37,56 +39,54 @@ type loop struct {
 }
 
 type update struct {
-	axis  int
-	value *graph.Node
-	pos   source.Pos
+	variable int
+	value    *graph.Node
+	pos      source.Pos
 }
 
-func (c *compiler) compileRules() rowSource {
-	rs := &rules{from: map[int][]*rule{}, start: outside(c.file.Name), shape: layout{kind: ruled, earnings: len(c.earnings)}}
-	for k := range c.file.Transitions {
-		given := &c.file.Transitions[k]
-		if k == 0 {
-			rs.start = given.Pos
-		}
-		r := c.compileRule(given)
+func compileRules(c *compiler, given []spec.Rule) *rules {
+	rs := &rules{from: map[float64][]*rule{}, start: outside(c.file.Name), shape: layout{kind: ruled, earnings: len(c.earnings)}}
+	if len(given) > 0 {
+		rs.start = given[0].Pos
+	}
+	for k := range given {
+		r := compileRule(c, &given[k])
+		rs.all = append(rs.all, r)
 		rs.restMoves = rs.restMoves || r.weight == nil && r.moves()
-		if r.number = k; !given.From.Given() {
+		rs.looped = rs.looped || r.loops != nil
+		if !r.given.From.Given() {
 			rs.general = append(rs.general, r)
-		} else if i, ok := c.stateNamed(given.From); ok {
-			rs.from[i] = append(rs.from[i], r)
+		} else if x, ok := c.valueNamed(r.given.From); ok {
+			rs.from[x] = append(rs.from[x], r)
 		} else {
 			// No row can be judged without knowing where the rule applies.
 			r.sound, rs.general = false, append(rs.general, r)
 		}
 	}
-	if !rs.measure(&c.evaluator) {
-		return nil
-	}
-	c.applied = make([]bool, len(c.file.Transitions))
 	return rs
 }
 
-// warnOfUnusedRules points out the rules whose condition or range is a mistake.
-func (c *compiler) warnOfUnusedRules() {
+// warnOfUnused points out the rules whose condition or range is a mistake, given
+// the evaluator that has assembled them.
+func (rs *rules) warnOfUnused(e *evaluator) {
 	used := map[source.Pos]bool{} // a rule from several states stands several times
-	for k, applied := range c.applied {
-		pos := c.file.Transitions[k].Pos
-		used[pos] = used[pos] || applied
+	for _, r := range rs.all {
+		used[r.given.Pos] = used[r.given.Pos] || e.firing(r).applied
 	}
-	for k := range c.applied {
-		if pos := c.file.Transitions[k].Pos; !used[pos] {
+	for _, r := range rs.all {
+		if pos := r.given.Pos; !used[pos] {
 			used[pos] = true
-			c.warnf(pos, "the rule applies in no state: check its when, and that each range of for has its lower end first")
+			e.warnf(pos, "the rule applies in no state: check its when, and that each range of for has its lower end first")
 		}
 	}
 }
 
-func (c *compiler) compileRule(given *spec.Rule) *rule {
-	r := &rule{origin: origin{pos: given.Weight.Pos}, given: given, sound: true, to: -1}
+func compileRule(c *compiler, given *spec.Rule) *rule {
+	r := &rule{origin: origin{pos: given.Weight.Pos}, given: given, number: c.rules, sound: true}
+	c.rules++
 	var locals graph.Deps
 	structure := func(text spec.Text, what string) *graph.Node {
-		n := c.shape(text, what, onState|locals)
+		n := c.structural(text, what, onState|locals)
 		r.sound = r.sound && n != nil
 		return n
 	}
@@ -105,19 +105,7 @@ func (c *compiler) compileRule(given *spec.Rule) *rule {
 			r.before, r.inside = nil, r.before
 		}
 	}
-	updates := given.Update
-	if given.To.Given() && len(c.space.axes) == 1 {
-		updates = []spec.Pair{c.space.onlyVariable(given.To)}
-	} else if given.To.Given() {
-		var ok bool
-		r.to, ok = c.stateNamed(given.To)
-		r.sound = r.sound && ok
-	}
-	for _, u := range updates {
-		k, ok := c.variableNamed(u.Name)
-		r.updates = append(r.updates, update{k, structure(u.Value, "to"), u.Value.Pos})
-		r.sound = r.sound && ok
-	}
+	r.compileUpdates(c, locals)
 	switch {
 	case !isRest(given.Weight):
 		r.weight = number(given.Weight)
@@ -132,17 +120,22 @@ func (c *compiler) compileRule(given *spec.Rule) *rule {
 	return r
 }
 
-func (r *rule) moves() bool { return r.given.To.Given() || len(r.updates) > 0 }
-
-// variableNamed returns the index of a state variable.
-func (c *compiler) variableNamed(name spec.Text) (int, bool) {
-	k := c.space.axis(name.Value)
-	switch {
-	case k >= 0 || c.space.size == 0:
-	case c.space.named():
-		c.errs.Addf(name.Pos, "there is no variable %q: the states have names, so give one of them", name.Value)
-	default:
-		c.errs.Addf(name.Pos, "there is no state variable %q%s", name.Value, alternatives(name.Value, c.space.variableNames()))
+func (r *rule) compileUpdates(c *compiler, locals graph.Deps) {
+	to, updates := r.given.To, r.given.Update
+	if to.Given() && len(c.space.VariableNames()) == 1 {
+		updates = []spec.Pair{c.onlyVariable(to)}
+	} else if to.Given() {
+		x, ok := c.valueNamed(to)
+		r.updates, r.sound = []update{{0, c.Const(x), to.Pos}}, r.sound && ok
 	}
-	return k, k >= 0
+	for _, u := range updates {
+		var value *graph.Node
+		k, ok := c.variableNamed(u.Name)
+		if ok {
+			value = c.restrict(c.lowerValue(&c.space.Variables[k], u.Value), u.Value.Pos, "to", onState|locals)
+		}
+		r.updates, r.sound = append(r.updates, update{k, value, u.Value.Pos}), r.sound && value != nil
+	}
 }
+
+func (r *rule) moves() bool { return len(r.updates) > 0 }

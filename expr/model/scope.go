@@ -32,7 +32,7 @@ func (c *compiler) resolve(d *definition) *graph.Node {
 		return nil
 	}
 	if len(c.pending) == maxChain {
-		c.errs.Addf(d.name.Pos, "definitions rest on one another past the limit of %d: simplify them", maxChain)
+		c.limitf(d.name.Pos, "definitions rest on one another past the limit of %d: simplify them", maxChain)
 		return nil
 	}
 	c.pending = append(c.pending, d)
@@ -66,6 +66,9 @@ func (c *compiler) lowerParameter(name string, text spec.Text) *graph.Node {
 func (c *compiler) Value(name string) (*graph.Node, error) {
 	var n *graph.Node
 	_, earned := c.earning[name]
+	if v, node := c.labelled(name); v != nil {
+		return c.numeral(v, node)
+	}
 	switch {
 	case c.definitions[name] != nil:
 		n = c.resolve(c.definitions[name])
@@ -78,16 +81,14 @@ func (c *compiler) Value(name string) (*graph.Node, error) {
 			c.time = graph.NewTime(name)
 		}
 		n = c.time
-	case name == "state" && c.space.named():
-		return c.stateNumber()
 	case syntax.IsConstant(name): // a reward called pi does not change the rates
 		return nil, nil
 	case earned:
 		return nil, fmt.Errorf("transitions earn %s, so it cannot be part of a formula: ask for it by its name alone", name)
 	case c.rewards[name] != nil:
 		n = c.resolve(c.rewards[name])
-	case c.question && c.space.has(name):
-		return c.Is("state", name)
+	case c.question && c.owner(name) != "":
+		return c.Is(syntax.Canonical(c.owner(name)), name)
 	default:
 		return nil, c.misused(name)
 	}
@@ -101,8 +102,10 @@ func (c *compiler) Value(name string) (*graph.Node, error) {
 func (c *compiler) misused(name string) error {
 	switch {
 	case c.findTable(name) >= 0:
-	case c.space.has(name):
+	case c.space.HasName(name):
 		return fmt.Errorf("%s is a state and not a number: write state == %[1]s for being in it, or declare a parameter", name)
+	case c.owner(name) != "":
+		return fmt.Errorf("%s is a value of %s and not a number: write %[2]s == %[1]s for having it, or declare a parameter", name, c.owner(name))
 	case name == "eps" || name == "ε":
 		return fmt.Errorf("%s is not a name in formulas: t is already eps × the clock", name)
 	case name == "time" || name == "clock" || name == "cycle":
@@ -117,11 +120,14 @@ func (c *compiler) Names() []string {
 	for _, t := range c.file.Tables {
 		names = append(names, t.Name.Value)
 	}
-	if c.space.named() {
+	if c.space.Named {
 		names = append(names, "state")
 	}
 	if c.question {
-		names = slices.Concat(names, c.rewardNames(), c.space.names)
+		names = append(names, c.rewardNames()...)
+		for k := range c.space.Variables {
+			names = append(names, c.space.Variables[k].Labels()...)
+		}
 	}
 	return append(names, "t", "theta")
 }

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"context"
 	"slices"
 	"strconv"
 	"strings"
@@ -8,15 +9,24 @@ import (
 	"github.com/slowchain/slowchain/expr/model/internal/spec"
 )
 
-// states implements [chain.States].
+// states implements [chain.Lattice].
 type states struct{ model *Model }
 
-func (s states) Name(i int) string { return s.model.space.name(i) }
+func (s states) Name(i int) string { return s.model.space.Name(i) }
+
+func (s states) Dim() int {
+	if space := s.model.space; !space.Named && space.Nodes == nil {
+		return len(space.Variables)
+	}
+	return 0
+}
+
+func (s states) Point(dst []float64, i int) { s.model.space.Point(i, dst) }
 
 func (s states) Select(text string) ([]bool, error) {
-	c := s.model.compiler()
-	c.parameter = "" // the states are chosen at the parameter's value
-	marks := c.mark(spec.Text{Pos: outside("the target"), Value: strings.TrimSpace(text)})
+	c := s.model.compiler(context.Background())
+	c.parameter, c.sloped = "", false // the states are chosen at the parameter's value
+	marks := mark(c, spec.Text{Pos: outside("the target"), Value: strings.TrimSpace(text)})
 	if err := c.fault(); err != nil {
 		return nil, err
 	}
@@ -24,65 +34,83 @@ func (s states) Select(text string) ([]bool, error) {
 }
 
 // mark marks the states that a list of names or a condition describes.
-func (c *compiler) mark(text spec.Text) []bool {
-	marks := make([]bool, c.space.size)
+func mark(c *compiler, text spec.Text) []bool {
+	marks := make([]bool, c.space.Len())
 	parts := strings.Split(text.Value, ",")
-	if c.space.has(text.Value) {
+	if c.space.HasName(text.Value) {
 		parts = []string{text.Value}
 	}
 	for i := range parts {
 		parts[i] = strings.TrimSpace(parts[i])
 	}
-	if c.space.named() && c.isList(parts) {
+	if c.space.Named && isList(c, parts) {
 		for _, name := range parts {
-			if i, ok := c.stateNamed(spec.Text{Pos: text.Pos, Value: name}); ok {
+			x, known := c.valueNamed(spec.Text{Pos: text.Pos, Value: name})
+			if i, reached := c.space.Find([]float64{x}, 0); known && reached {
 				marks[i] = true
 			}
 		}
-		return marks
+		return someOf(c, marks, text)
 	}
-	given := text.Value
-	if condition := c.space.listed(parts); condition != "" {
+	given := text
+	if condition := c.listed(parts); condition != "" {
 		text.Value = condition
 	}
-	n := c.shape(text, "the condition", onState)
+	n := c.structural(text, "the condition", onState)
 	if n == nil {
 		return nil
 	}
-	for i := range c.states {
-		x, ok := c.number(n, text.Pos)
+	e := newEvaluator(c.workspace)
+	for i := range e.states {
+		x, ok := e.number(n, text.Pos)
 		if ok && x != 0 && x != 1 {
-			c.errs.Addf(text.Pos, "%q is %g%s, so it is not a condition: compare it, as in %[1]s > 0", given, x, c.where())
+			c.errs.Addf(text.Pos, "%q is %g%s, so it is not a condition: compare it, as in %[1]s > 0", given.Value, x, e.where())
 			return nil
 		}
 		marks[i] = x == 1
 	}
-	if !slices.Contains(marks, true) && c.fault() == nil {
-		c.errs.Addf(text.Pos, "no state satisfies %q: check it against the states of the model", given)
+	return someOf(c, marks, given)
+}
+
+// someOf returns marks, of which there must be one.
+func someOf(c *compiler, marks []bool, text spec.Text) []bool {
+	switch {
+	case slices.Contains(marks, true) || c.fault() != nil:
+	case c.file.Reachable:
+		c.errs.Addf(text.Pos, "no state that the rules reach satisfies %q: check it against them and against initial", text.Value)
+	default:
+		c.errs.Addf(text.Pos, "no state satisfies %q: check it against the states of the model", text.Value)
 	}
 	return marks
 }
 
 // isList reports whether text cut at its commas is meant as names of states.
-func (c *compiler) isList(parts []string) bool {
+func isList(c *compiler, parts []string) bool {
 	return !slices.ContainsFunc(parts, func(part string) bool {
 		formula := strings.ContainsAny(part, "=<>!([≤≥≠&|") || c.definitions[part] != nil || c.rewards[part] != nil ||
 			slices.ContainsFunc(strings.Fields(part), func(word string) bool { return word == "or" || word == "and" || word == "not" })
-		return formula && !c.space.has(part)
+		return formula && !c.space.HasName(part)
 	})
 }
 
 // listed returns the condition for states listed by their names, as "a=1, b=0"
-// or "n=0, n=5", or by the values of the only variable. Otherwise it returns "".
-func (s *space) listed(parts []string) string {
+// or "n=0, n=5", or by values that only one variable can have. Otherwise it returns "".
+func (u *unit) listed(parts []string) string {
+	s := u.space
 	var condition strings.Builder
 	var seen []string // the variables of the state being read
 	for i, part := range parts {
 		name, value, named := strings.Cut(part, "=")
-		if name = strings.TrimSpace(name); !named && len(s.axes) == 1 {
-			name, value = s.axes[0].name, part
+		if name = strings.TrimSpace(name); !named {
+			name, value = u.variableFor(part), part
 		}
-		if _, err := strconv.ParseFloat(strings.TrimSpace(value), 64); err != nil || s.axis(name) < 0 {
+		k := s.Variable(name)
+		if k < 0 {
+			return ""
+		}
+		if _, isLabel := s.Variables[k].Value(strings.TrimSpace(value)); isLabel {
+			value = strconv.Quote(strings.TrimSpace(value))
+		} else if _, err := strconv.ParseFloat(strings.TrimSpace(value), 64); err != nil {
 			return ""
 		}
 		if slices.Contains(seen, name) {
@@ -95,4 +123,15 @@ func (s *space) listed(parts []string) string {
 		condition.WriteString(name + " == " + value)
 	}
 	return condition.String()
+}
+
+// variableFor returns the only variable that a bare value can be meant for, or "".
+func (u *unit) variableFor(value string) string {
+	if len(u.space.Variables) == 1 {
+		return u.space.Variables[0].Name
+	}
+	if _, err := strconv.ParseFloat(value, 64); err == nil {
+		return ""
+	}
+	return u.owner(value)
 }

@@ -7,23 +7,24 @@ import (
 	"github.com/slowchain/slowchain/expr/internal/driver"
 	"github.com/slowchain/slowchain/expr/model/internal/snapshot"
 	"github.com/slowchain/slowchain/expr/model/internal/source"
+	"github.com/slowchain/slowchain/expr/model/internal/statespace"
 	"github.com/slowchain/slowchain/operators/chain"
 	"github.com/slowchain/slowchain/operators/sparse"
 )
 
-// A still is one snapshot, as a source of rows.
-type still struct{ *snapshot.Matrix }
+// snapshotRows is one snapshot, as a source of rows.
+type snapshotRows struct{ *snapshot.Matrix }
 
-func (s still) pos(row int) source.Pos { return s.RowPos(row) }
+func (s snapshotRows) pos(row int) source.Pos { return s.RowPos(row) }
 
-func (s still) layout() layout {
+func (s snapshotRows) layout() layout {
 	if s.Diagonal {
 		return layout{kind: tabular, entries: len(s.Entries)}
 	}
 	return layout{kind: ruled, entries: len(s.Entries)}
 }
 
-func (s still) row(e *evaluator) bool {
+func (s snapshotRows) row(e *evaluator) bool {
 	row := int32(e.state)
 	k, _ := slices.BinarySearchFunc(s.Entries, row, func(x snapshot.Entry, row int32) int { return cmp.Compare(x.Row, row) })
 	for ; k < len(s.Entries) && s.Entries[k].Row == row; k++ {
@@ -34,45 +35,45 @@ func (s still) row(e *evaluator) bool {
 }
 
 // readSnapshots checks each snapshot, and joins them.
-func (c *compiler) readSnapshots() transitions {
-	if c.file.States.Variables != nil && c.space.size == 0 {
+func readSnapshots(e *evaluator, dir source.Dir) transitions {
+	if e.file.States.Variables != nil && e.space.Len() == 0 {
 		return transitions{}
 	}
-	want := snapshot.Want{Names: c.space.names, Len: c.space.size, Continuous: c.file.Continuous}
-	if c.file.States.Variables != nil {
-		want.Label = c.space.name
+	want := snapshot.Want{Names: e.space.Names(), Len: e.space.Len(), Continuous: e.file.Continuous}
+	if e.file.States.Variables != nil {
+		want.Label = e.space.Name
 	}
-	set, err := snapshot.Load(c.file.Snapshots, c.dir, want)
-	if c.errs.Add(err) {
+	set, err := snapshot.Load(e.file.Snapshots, dir, want)
+	if e.errs.Add(err) {
 		return transitions{}
 	}
-	c.warnings = append(c.warnings, set.Warnings...)
-	if c.space.size == 0 {
-		c.space.setNames(set.Names, set.Len)
+	e.warnings = append(e.warnings, set.Warnings...)
+	if e.space.Len() == 0 {
+		e.space = statespace.OfNames(set.Names, set.Len)
 	}
-	var stills []transitions
+	var snapshots []transitions
 	var files []string
 	for k := range set.Matrices {
-		stills, files = append(stills, c.assemble(still{&set.Matrices[k]})), append(files, set.Matrices[k].File)
+		snapshots, files = append(snapshots, e.assemble(snapshotRows{&set.Matrices[k]})), append(files, set.Matrices[k].File)
 	}
-	if c.fault() != nil {
+	if e.fault() != nil {
 		return transitions{}
 	}
-	return c.join(stills, files)
+	return join(e.workspace, snapshots, files)
 }
 
 // join puts snapshots on one pattern. An entry that changes is a driver.
-func (c *compiler) join(stills []transitions, files []string) transitions {
-	t := transitions{pattern: union(stills, c.space.size)}
+func join(w *workspace, snapshots []transitions, files []string) transitions {
+	t := transitions{pattern: union(snapshots, w.space.Len())}
 	entries := len(t.pattern.Col)
-	if entries*len(stills) > maxTransitions {
-		c.errs.Addf(c.file.Snapshots[0].Pos, "%d snapshots of %d transitions pass the limit of %d numbers: use fewer", len(stills), entries, maxTransitions)
+	if entries*len(snapshots) > maxTransitions {
+		w.limitf(w.file.Snapshots[0].Pos, "%d snapshots of %d transitions pass the limit of %d numbers: use fewer", len(snapshots), entries, maxTransitions)
 		return transitions{}
 	}
-	values := make([][]float64, len(stills))
-	for k, s := range stills {
+	values := make([][]float64, len(snapshots))
+	for k, s := range snapshots {
 		values[k] = make([]float64, entries)
-		for i := range c.space.size {
+		for i := range w.space.Len() {
 			at := t.pattern.Start[i]
 			for e := s.pattern.Start[i]; e < s.pattern.Start[i+1]; e++ {
 				for t.pattern.Col[at] != s.pattern.Col[e] {
@@ -102,12 +103,12 @@ func (c *compiler) join(stills []transitions, files []string) transitions {
 	return t
 }
 
-func union(stills []transitions, size int) *sparse.Pattern {
+func union(snapshots []transitions, size int) *sparse.Pattern {
 	p := &sparse.Pattern{Start: make([]int32, 1, size+1)}
 	var row []int32
 	for i := range size {
 		row = row[:0]
-		for _, s := range stills {
+		for _, s := range snapshots {
 			row = append(row, s.pattern.Col[s.pattern.Start[i]:s.pattern.Start[i+1]]...)
 		}
 		slices.Sort(row)

@@ -35,7 +35,7 @@ func (c *compiler) Table(name string) (*graph.Symbol, error) {
 		return nil, errReported
 	}
 	if symbol.Tangent != nil {
-		c.variable() // another compiler may have loaded the table
+		c.parameterNode() // another compiler may have loaded the table
 	}
 	return symbol, nil
 }
@@ -47,7 +47,7 @@ func (c *compiler) loadTable(name string, given spec.Table) (symbol *graph.Symbo
 			values, slopes := c.differentiateValues(given.Y)
 			if symbol = c.readTable(name, given, values); symbol != nil && slopes != nil {
 				if slope := c.readTable(name, given, slopes); slope != nil {
-					symbol.Tangent = &graph.Tangent{Slope: slope, Variable: c.variable(), At: c.Vars[parameterSlot]}
+					symbol.Tangent = &graph.Tangent{Slope: slope, Variable: c.parameterNode(), At: c.Vars[parameterSlot]}
 				}
 			}
 			return nil
@@ -67,7 +67,7 @@ func (c *compiler) readTable(name string, given spec.Table, values []spec.Text) 
 		return 0, errReported
 	})
 	if err != nil {
-		c.report(given.Name.Pos, err)
+		c.report(position(given.Name.Pos), err)
 		return nil
 	}
 	return &graph.Symbol{Name: name, Table: t}
@@ -106,5 +106,5 @@ func (c *compiler) differentiateValues(given []spec.Text) (values, slopes []spec
 	return values, slopes
 }
 
-// variable returns the parameter to differentiate in, and gives it its value.
-func (c *compiler) variable() *graph.Node { return c.resolve(c.definitions[c.parameter]) }
+// parameterNode returns the parameter to differentiate in, and gives it its value.
+func (c *compiler) parameterNode() *graph.Node { return c.resolve(c.definitions[c.parameter]) }

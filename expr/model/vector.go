@@ -2,15 +2,16 @@ package model
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/slowchain/slowchain/expr/internal/graph"
 	"github.com/slowchain/slowchain/expr/model/internal/spec"
 )
 
-// A stateValue is what a formula comes to in one state.
-type stateValue struct {
-	state int
+// A valueAt is what a formula comes to where some variable has the value at.
+type valueAt struct {
+	at    float64
 	value *graph.Node
 }
 
@@ -21,57 +22,71 @@ func (c *compiler) lowerVector(given spec.Vector, what string, law bool) *graph.
 	if given.Scalar.Given() {
 		return c.lower(given.Scalar)
 	}
-	size := c.space.size
-	var values []stateValue
+	var cases []valueAt
 	var others []*graph.Node
-	sound, rest := size > 0, -1
-	add := func(state int, text spec.Text) {
-		if law && rest < 0 && isRest(text) {
-			rest = state
+	sound, rest := c.soundSpace(), math.NaN()
+	add := func(at float64, text spec.Text) {
+		if law && math.IsNaN(rest) && isRest(text) {
+			rest = at
 			return
 		}
 		n := c.lower(text)
-		values, others, sound = append(values, stateValue{state, n}), append(others, n), sound && n != nil
+		cases, others, sound = append(cases, valueAt{at, n}), append(others, n), sound && n != nil
 	}
 	for i, text := range given.List {
-		add(i, text)
+		add(float64(i), text)
 	}
-	seen := make(map[int]bool, len(given.Map))
+	seen := make(map[float64]bool, len(given.Map))
 	for _, p := range given.Map {
-		i, ok := c.stateNamed(p.Name)
-		if ok && seen[i] {
-			c.errs.Addf(p.Name.Pos, "%s gives the state %s twice: keep one", what, c.space.name(i))
+		x, ok := c.valueNamed(p.Name)
+		if ok && seen[x] {
+			c.errs.Addf(p.Name.Pos, "%s gives the state %s twice: keep one", what, c.space.PointName([]float64{x}))
 		}
-		sound, seen[i] = sound && ok && !seen[i], seen[i] || ok
-		add(i, p.Value)
+		sound, seen[x] = sound && ok && !seen[x], seen[x] || ok
+		add(x, p.Value)
 	}
-	if size > 0 && given.Map == nil && len(given.List) != size {
-		c.errs.Addf(given.Pos, "%s has %d entries and there are %d states: give one for each, in their order", what, len(given.List), size)
+	if !c.soundSpace() {
+		return nil
+	}
+	v := &c.space.Variables[0]
+	key, first, end := c.stateVariable(0, v.Name), v.First, v.Last+1
+	switch {
+	case given.Map != nil && v.Open:
+		end = math.Inf(1)
+	case given.Map != nil || c.space.Named:
+	case c.file.Reachable:
+		c.errs.Addf(given.Pos, "%s is a list, but which states there are is found by search: give a formula of the variables", what)
+		return nil
+	default:
+		key, first, end = c.index, 0, float64(c.space.Len())
+	}
+	if given.Map == nil && float64(len(given.List)) != end {
+		c.errs.Addf(given.Pos, "%s has %d entries and there are %.0f states: give one for each, in their order", what, len(given.List), end)
 		return nil
 	}
 	if !sound {
 		return nil
 	}
-	if rest >= 0 {
-		values = append(values, stateValue{rest, c.Sub(c.Const(1), c.Total(others))})
+	if !math.IsNaN(rest) {
+		cases = append(cases, valueAt{rest, c.Sub(c.Const(1), c.Total(others))})
 	}
-	slices.SortFunc(values, func(a, b stateValue) int { return cmp.Compare(a.state, b.state) })
-	return c.byState(values, 0, size)
+	slices.SortFunc(cases, func(a, b valueAt) int { return cmp.Compare(a.at, b.at) })
+	return c.byCases(key, cases, first, end)
 }
 
-// byState returns the formula that has the given values, which are sorted, and
-// is 0 in the other states from first up to end. It searches by halves.
-func (c *compiler) byState(values []stateValue, first, end int) *graph.Node {
+// byCases returns the formula that has the given values, which are sorted, and is
+// 0 at the other values of key from first up to end. It searches by halves.
+func (c *compiler) byCases(key *graph.Node, cases []valueAt, first, end float64) *graph.Node {
 	switch {
-	case len(values) == 0:
+	case len(cases) == 0:
 		return c.Const(0)
 	case end-first == 1:
-		return values[0].value
-	case len(values) == 1:
-		return c.If(c.Binary(graph.Equal, c.index, c.Const(float64(values[0].state))), values[0].value, c.Const(0))
+		return cases[0].value
+	case len(cases) == 1:
+		return c.If(c.Binary(graph.Equal, key, c.Const(cases[0].at)), cases[0].value, c.Const(0))
 	}
-	half := len(values) / 2
-	middle := values[half].state
-	return c.If(c.Binary(graph.Less, c.index, c.Const(float64(middle))),
-		c.byState(values[:half], first, middle), c.byState(values[half:], middle, end))
+	half := len(cases) / 2
+	middle := cases[half].at
+	return c.If(c.Binary(graph.Less, key, c.Const(middle)),
+		c.byCases(key, cases[:half], first, middle), c.byCases(key, cases[half:], middle, end))
 }

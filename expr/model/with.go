@@ -1,6 +1,7 @@
 package model
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -16,7 +17,7 @@ import (
 // file or a formula. With none, it has those of the file. The transitions are
 // shared, not built again.
 func (m *Model) WithRewards(namesOrFormulas ...string) (*Model, error) {
-	return m.choose(slices.Clone(namesOrFormulas), m.terminalText)
+	return m.choose(context.Background(), slices.Clone(namesOrFormulas), m.terminalText)
 }
 
 // WithTerminal returns the model in which every reward collects the value of a
@@ -26,13 +27,19 @@ func (m *Model) WithTerminal(formula string) (*Model, error) {
 	if strings.TrimSpace(formula) == "" {
 		return nil, errors.New("the terminal reward is empty: give a formula, such as 0")
 	}
-	return m.choose(m.rewardTexts, formula)
+	return m.choose(context.Background(), m.rewardTexts, formula)
 }
 
 // WithRespectTo returns the model whose chain also carries its exact derivative
 // in a parameter. It refuses a parameter that shapes the states or the rules,
 // sits on a kink, or moves a jump in time.
 func (m *Model) WithRespectTo(parameter string) (*Model, error) {
+	return m.WithRespectToContext(context.Background(), parameter)
+}
+
+// WithRespectToContext is [Model.WithRespectTo], which builds the model again,
+// with a context that can cancel that.
+func (m *Model) WithRespectToContext(ctx context.Context, parameter string) (*Model, error) {
 	var names []string
 	for _, p := range m.file.Parameters {
 		names = append(names, syntax.Canonical(p.Name.Value))
@@ -41,7 +48,7 @@ func (m *Model) WithRespectTo(parameter string) (*Model, error) {
 	if r.parameter = syntax.Canonical(parameter); !slices.Contains(names, r.parameter) {
 		return nil, fmt.Errorf("%s has no parameter %q%s", m.file.Name, parameter, alternatives(parameter, names))
 	}
-	return r.build(nil)
+	return r.build(ctx, nil)
 }
 
 // alternatives ends a message about an unknown name.
@@ -53,28 +60,29 @@ func alternatives(name string, known []string) string {
 }
 
 // compiler returns a compiler for questions about the model.
-func (m *Model) compiler() *compiler {
-	c := newCompiler(m.recipe, m.tables)
-	c.space, c.question = m.space, true
+func (m *Model) compiler(ctx context.Context) *compiler {
+	c := newCompiler(ctx, m.recipe, m.space, m.tables)
+	c.question = true
 	return c
 }
 
 // choose returns a copy of the model with the given rewards.
-func (m *Model) choose(rewardTexts []string, terminalText string) (*Model, error) {
+func (m *Model) choose(ctx context.Context, rewardTexts []string, terminalText string) (*Model, error) {
 	next := *m
 	next.rewardTexts, next.terminalText = rewardTexts, terminalText
-	c := m.compiler()
+	c := m.compiler(ctx)
+	e := newEvaluator(c.workspace)
 	switch {
 	case len(rewardTexts) == 0:
 		next.selected = m.named
 	case m.selected == nil || !slices.Equal(rewardTexts, m.rewardTexts):
 		next.selected = make([]reward, len(rewardTexts))
 		for i, text := range rewardTexts {
-			next.selected[i] = c.chosenReward(m.named, text)
+			next.selected[i] = chosenReward(c, e, m.named, text)
 		}
 	}
 	if terminalText != "" && (m.terminal == nil || terminalText != m.terminalText) {
-		v := c.tabulate(c.compile(spec.Text{Pos: outside("the terminal reward"), Value: terminalText})).vector(&c.setting)
+		v := e.tabulate(c.compile(spec.Text{Pos: outside("the terminal reward"), Value: terminalText})).vector(&c.unit)
 		next.terminal = &v
 	}
 	if err := c.fault(); err != nil {
@@ -89,7 +97,7 @@ func (m *Model) withSelected() *chain.Chain {
 	c := *m.chain
 	terminal := m.terminal
 	if terminal == nil && c.Time == chain.Continuous {
-		zero := chain.Curve{Const: make([]float64, m.space.size)}
+		zero := chain.Curve{Const: make([]float64, m.space.Len())}
 		terminal = &vector{zero, zero}
 	}
 	var slopes []chain.Reward

@@ -7,15 +7,15 @@ import (
 )
 
 // A Position is a place in a model. Lines and columns count from 1, and are 0
-// where they are not known. File is the name of a file, or a description of text
+// where they are not known; the column is where a faulty formula begins.
+// File is the name of a file, or a description of text
 // that stands in none, such as "the target". A chain built in Go has no File.
 type Position struct {
 	File         string
 	Line, Column int
 }
 
-// String returns "file:line", or the file alone. A message that has a column
-// points it out beneath the text at fault.
+// String returns "file:line", or the file alone.
 func (p Position) String() string {
 	if p.Line == 0 {
 		return p.File
@@ -38,6 +38,13 @@ func (e *ModelError) Error() string {
 }
 
 func (e *ModelError) Unwrap() error { return e.Err }
+
+func asModelError(err error) error {
+	if _, ok := errors.AsType[*ModelError](err); ok {
+		return err
+	}
+	return &ModelError{Err: err}
+}
 
 // ErrLimit matches, under [errors.Is], the error for a model or a question that
 // is valid but would pass a limit on size, work or memory.

@@ -29,7 +29,7 @@ func (c *Chain) NewSampler() *Sampler { return &Sampler{chain: c, wait: 1} }
 // RatesAt is [Chain.RatesAt].
 func (s *Sampler) RatesAt(dst []float64, theta float64) error {
 	if err := s.sample(dst, theta); err != nil {
-		return s.chain.explain(err, theta)
+		return asModelError(s.chain.explain(err, theta))
 	}
 	return nil
 }

@@ -31,7 +31,7 @@ func (clock) Names() []string                     { return nil }
 
 func compile(t *testing.T, text string) *driver.Program {
 	t.Helper()
-	place := "m.yaml:3"
+	place := chain.Position{File: "m.yaml", Line: 3}
 	n, errs := syntax.Lower(&graph.Builder{Place: &place}, clock{graph.NewTime("t")}, text)
 	require.Empty(t, errs, text)
 	return driver.Compile([]*graph.Node{n}, nil)

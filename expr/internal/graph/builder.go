@@ -1,8 +1,9 @@
 package graph
 
 import (
-	"errors"
 	"math"
+
+	"github.com/slowchain/slowchain/operators/chain"
 )
 
 const (
@@ -13,7 +14,7 @@ const (
 )
 
 // ErrTooManyNodes says that [MaxNodes] is passed.
-var ErrTooManyNodes = errors.New("the formulas pass the limit of 5000000 distinct operations at each time: " +
+var ErrTooManyNodes = chain.Limitf("the formulas pass the limit of 5000000 distinct operations at each time: " +
 	"use fewer states, or write them as products of a function of the state and a function of time")
 
 // A Builder makes nodes. It folds constants and makes each formula once. A
@@ -22,7 +23,7 @@ var ErrTooManyNodes = errors.New("the formulas pass the limit of 5000000 distinc
 type Builder struct {
 	Env
 	// Place is given to the nodes made next.
-	Place *string
+	Place *chain.Position
 
 	made  Set
 	block []Node // allocated, and not yet used

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/slowchain/slowchain/expr/internal/special"
+	"github.com/slowchain/slowchain/operators/chain"
 )
 
 const (
@@ -123,11 +124,11 @@ func (e *Env) each(sum *Node, visit func() bool) bool {
 	index, outer := e.Vars[sum.Slot], e.nested
 	defer func() { e.Vars[sum.Slot], e.nested = index, outer }()
 	if e.nested = max(outer, 1) * count; e.nested > MaxTerms {
-		e.fail(sum.Errorf("the sum has %.0f terms, past the limit of %d: shorten its range", e.nested, MaxTerms))
+		e.fail(sum.limitf("the sum has %.0f terms, past the limit of %d: shorten its range", e.nested, MaxTerms))
 	}
 	for k := 0.0; k < count; k++ {
 		if e.Work > MaxWork {
-			e.fail(sum.Errorf("the sums take more than the limit of %d operations: shorten their ranges", int64(MaxWork)))
+			e.fail(sum.limitf("the sums take more than the limit of %d operations: shorten their ranges", int64(MaxWork)))
 		}
 		e.Vars[sum.Slot] = first + k
 		if e.Err != nil || !visit() {
@@ -148,5 +149,10 @@ func (n *Node) Errorf(format string, args ...any) error {
 	if n.Place == nil {
 		return fmt.Errorf(format, args...)
 	}
-	return fmt.Errorf("%s: %w", *n.Place, fmt.Errorf(format, args...))
+	return &chain.ModelError{Position: *n.Place, Err: fmt.Errorf(format, args...)}
+}
+
+// limitf is [Node.Errorf] for an error that matches [chain.ErrLimit].
+func (n *Node) limitf(format string, args ...any) error {
+	return n.Errorf("%w", chain.Limitf(format, args...))
 }

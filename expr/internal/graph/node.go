@@ -6,6 +6,8 @@
 // finds where it arose.
 package graph
 
+import "github.com/slowchain/slowchain/operators/chain"
+
 // An Op is the operation of a node, on its arguments A, B and C.
 type Op uint8
 
@@ -116,8 +118,10 @@ type Table interface {
 
 // A Symbol names a variable or a table.
 type Symbol struct {
-	Name  string
-	Table Table
+	Name string
+	// Labels, if not nil, names the values 0, 1, … of a variable.
+	Labels []string
+	Table  Table
 	// Tangent is nil unless the table's values depend on a variable.
 	Tangent *Tangent
 }
@@ -138,8 +142,8 @@ type Node struct {
 	// Size is the cost of one evaluation, in operations, with sums counted once.
 	Size int32
 	hash uint32
-	// Place is where the formula was first written, such as "model.yaml:7".
-	Place *string
+	// Place is where the formula was first written.
+	Place *chain.Position
 }
 
 type identity struct {

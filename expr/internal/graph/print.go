@@ -44,6 +44,8 @@ func (n *Node) print(s *strings.Builder, outer, depth int) {
 		s.WriteString(strconv.FormatFloat(n.Value, 'g', 7, 64))
 	case n.A == nil:
 		s.WriteString(n.Symbol.Name)
+	case n.comparesLabel():
+		s.WriteString(n.labelCondition())
 	case n.Op == Neg:
 		s.WriteString(name)
 		n.A.print(s, level+1, depth+1)
@@ -74,4 +76,18 @@ func (n *Node) print(s *strings.Builder, outer, depth int) {
 		}
 		s.WriteByte(')')
 	}
+}
+
+// comparesLabel reports whether n compares a variable that has named values with one of them.
+func (n *Node) comparesLabel() bool {
+	return n.Op.Compares() && n.A.Op == Var && n.B.Op == Const && n.B.Value >= 0 && int(n.B.Value) < len(n.A.Symbol.Labels)
+}
+
+// labelCondition writes such a comparison by the names.
+func (n *Node) labelCondition() string {
+	v, k := n.A.Symbol, int(n.B.Value)
+	if n.Op == Less {
+		return v.Name + " is before " + v.Labels[k]
+	}
+	return v.Name + operations[n.Op].name + v.Labels[k]
 }

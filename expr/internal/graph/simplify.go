@@ -157,7 +157,7 @@ func (b *Builder) unroll(id identity) *Node {
 	}
 	sum := &Node{identity: id, Place: b.Place}
 	if count*float64(id.C.Size) > MaxSize {
-		b.fail(sum.Errorf("written out in full the sum passes the limit of %d operations: shorten its range", MaxSize))
+		b.fail(sum.limitf("written out in full the sum passes the limit of %d operations: shorten its range", MaxSize))
 	}
 	var terms []*Node
 	b.each(sum, func() bool {

@@ -11,6 +11,7 @@ import (
 	"github.com/expr-lang/expr/ast"
 
 	"github.com/slowchain/slowchain/expr/internal/graph"
+	"github.com/slowchain/slowchain/operators/chain"
 )
 
 // IsConstant reports whether a name stands for a built-in number.
@@ -62,18 +63,41 @@ func (f *Fault) Error() string {
 	return fmt.Sprintf("in %q: %v", string(text), f.Err)
 }
 
+func (f *Fault) Unwrap() error { return f.Err }
+
 // Lower turns the text of a formula into a node. Independent mistakes are
 // returned together.
 func Lower(b *graph.Builder, scope Scope, text string) (*graph.Node, []error) {
-	l := lowerer{Builder: b, scope: scope, text: text, done: map[ast.Node]*graph.Node{}}
+	return lowerText(b, scope, text, (*lowerer).lower)
+}
+
+// LowerChoice is [Lower] for a text that is a label, or chooses among labels by
+// conditions. The function value gives each label its node, and is called with
+// "" for what is no label.
+func LowerChoice(b *graph.Builder, scope Scope, text string, value func(label string) (*graph.Node, error)) (*graph.Node, []error) {
+	var choice func(l *lowerer, tree ast.Node) *graph.Node
+	choice = func(l *lowerer, tree ast.Node) *graph.Node {
+		if t, ok := tree.(*ast.ConditionalNode); ok {
+			return l.If(l.lower(t.Cond), choice(l, t.Exp1), choice(l, t.Exp2))
+		}
+		if t, ok := tree.(*ast.CallNode); ok && nameOf(t.Callee) == "if" && len(t.Arguments) == 3 {
+			return l.If(l.lower(t.Arguments[0]), choice(l, t.Arguments[1]), choice(l, t.Arguments[2]))
+		}
+		return l.resolved(value(labelOf(tree)))
+	}
+	return lowerText(b, scope, text, choice)
+}
+
+func lowerText(b *graph.Builder, scope Scope, text string, lower func(*lowerer, ast.Node) *graph.Node) (*graph.Node, []error) {
+	l := &lowerer{Builder: b, scope: scope, text: text, done: map[ast.Node]*graph.Node{}}
 	tree, err := parse(text)
 	if err != nil {
 		l.fault(err)
 		return nil, l.errs
 	}
-	n := l.lower(tree)
+	n := lower(l, tree)
 	if n.Size > graph.MaxSize {
-		l.faultf("written out in full it passes the limit of %d operations: simplify it or its definitions", graph.MaxSize)
+		l.fault(chain.Limitf("written out in full it passes the limit of %d operations: simplify it or its definitions", graph.MaxSize))
 	}
 	if b.Err != nil {
 		l.errs = append(l.errs, b.Err)
@@ -158,6 +182,17 @@ func nameOf(tree ast.Node) string {
 		return strings.TrimPrefix(id.Value, prefix)
 	}
 	return ""
+}
+
+// labelOf returns the name, quoted text or number that a tree consists of, or "".
+func labelOf(tree ast.Node) string {
+	switch t := tree.(type) {
+	case *ast.StringNode:
+		return t.Value
+	case *ast.FloatNode:
+		return strconv.FormatFloat(t.Value, 'f', -1, 64)
+	}
+	return nameOf(tree)
 }
 
 // own returns the meaning that a sum or the scope gives to a name, or nil.
@@ -302,14 +337,7 @@ func (l *lowerer) magnitude(tree ast.Node) float64 {
 // equal compares two numbers, or a named state with one of its names.
 func (l *lowerer) equal(left, right ast.Node) *graph.Node {
 	for _, side := range [2][2]ast.Node{{left, right}, {right, left}} {
-		label := nameOf(side[1])
-		switch t := side[1].(type) {
-		case *ast.StringNode:
-			label = t.Value
-		case *ast.FloatNode:
-			label = strconv.FormatFloat(t.Value, 'f', -1, 64)
-		}
-		if variable := nameOf(side[0]); variable != "" && label != "" {
+		if variable, label := nameOf(side[0]), labelOf(side[1]); variable != "" && label != "" {
 			if n, err := l.scope.Is(variable, label); err != nil {
 				return l.fault(err)
 			} else if n != nil {

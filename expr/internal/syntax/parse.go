@@ -12,6 +12,8 @@ import (
 	"github.com/expr-lang/expr/conf"
 	"github.com/expr-lang/expr/file"
 	"github.com/expr-lang/expr/parser"
+
+	"github.com/slowchain/slowchain/operators/chain"
 )
 
 const (
@@ -24,7 +26,7 @@ const prefix = "_"
 
 func parse(text string) (ast.Node, error) {
 	if len(text) > maxLength {
-		return nil, fmt.Errorf("it is longer than the limit of %d characters: move parts of it under define", maxLength)
+		return nil, chain.Limitf("it is longer than the limit of %d characters: move parts of it under define", maxLength)
 	}
 	tokens, err := scan(text)
 	if err != nil {
@@ -60,7 +62,7 @@ func parse(text string) (ast.Node, error) {
 	return nil, errComma
 }
 
-var errDeep = fmt.Errorf("it is nested deeper than the limit of %d: move parts of it under define", maxDepth)
+var errDeep = chain.Limitf("it is nested deeper than the limit of %d: move parts of it under define", maxDepth)
 
 func checkBrackets(tokens []token) error {
 	var open []string

@@ -13,7 +13,7 @@ const version = 1
 // The keys of the format. A test holds the JSON Schema to them.
 var (
 	modelKeys = []string{
-		"description", "time", "eps", "parameters", "define", "tables", "states", "where",
+		"description", "time", "eps", "parameters", "define", "tables", "states", "where", "reachable",
 		"matrix", "transitions", "kernel", "snapshots", "normalize", "rewards", "initial", "version", "$schema",
 	}
 	ruleKeys     = []string{"from", "when", "for", "to", "prob", "rate", "earn"}

@@ -52,6 +52,7 @@ func (r *reader) model(root *yaml.Node) *File {
 		Define:      r.pairs(top.section("define"), "define"),
 		States:      r.states(top.node("states")),
 		Where:       r.text(top.node("where"), "where", "a condition"),
+		Reachable:   r.boolean(top.node("reachable"), "reachable"),
 		Kernel:      r.formula(top.node("kernel"), "kernel"),
 		Normalize:   r.boolean(top.node("normalize"), "normalize"),
 		Initial:     r.vector(top.node("initial"), "initial"),
@@ -122,6 +123,9 @@ func (r *reader) agree(f *File, top fields, start source.Pos) {
 		r.fail(top.pos(law), "kernel needs a real state, such as states: {x: {interval: [0, 1], nodes: 80}}")
 	case law != "kernel" && isReal:
 		r.fail(top.pos(law), "a real state needs a kernel, not %s", law)
+	}
+	if f.Reachable && law != "" && law != "transitions" {
+		r.fail(top.pos("reachable"), "reachable follows the rules under transitions, and this model has %s; leave it out", law)
 	}
 	if top.has("where") && (f.States.Names != nil || f.States.Real != nil || !top.has("states")) {
 		r.fail(top.pos("where"), "where selects among the values of integer variables, and states has none")

@@ -205,7 +205,7 @@ var faults = []struct {
 	{"time: discrete\nstates: 2\n" + matrix, 2, "a list of names"},
 	{"time: discrete\nstates: [0..1]\nsnapshots: a", 2, "{n: 0..1}"},
 	{"time: discrete\nstates: {n: 0...5}\n" + matrix, 2, "two dots"},
-	{"time: discrete\nstates: {n: [0, 5]}\n" + matrix, 2, "such as 0..10"},
+	{"time: discrete\nstates: {n: [0, 5]}\n" + matrix, 2, "write n: 0..5"},
 	{"time: discrete\nstates: {x: {interval: [0, 1]}}\n" + matrix, 3, "needs a kernel"},
 	{"time: discrete\nstates: {x: {nodes: 3}}\nkernel: 1", 2, "needs interval"},
 	{"time: continuous\nstates: {x: {interval: [0, 1]}}\nkernel: 1", 3, "time: discrete"},

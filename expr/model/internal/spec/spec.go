@@ -36,6 +36,8 @@ type File struct {
 
 	States States
 	Where  Text // only with States.Variables
+	// Reachable keeps only the states that Transitions reach from the initial ones.
+	Reachable bool
 
 	Matrix      []Row // square
 	Transitions []Rule
@@ -52,12 +54,18 @@ type File struct {
 type States struct {
 	source.Pos
 	Names     []Text // distinct
-	Variables []Range
+	Variables []Variable
 	Real      *Interval
 }
 
 // A Range is an integer variable that runs from Lo to Hi inclusive.
 type Range struct{ Name, Lo, Hi Text }
+
+// A Variable of the state is a range, or else has named values.
+type Variable struct {
+	Range
+	Labels []Text // distinct
+}
 
 // An Interval is a real state variable. Nodes may be left out.
 type Interval struct{ Name, Lo, Hi, Nodes Text }

@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -15,7 +16,10 @@ func (r *reader) states(n *yaml.Node) States {
 	const want = "a list of names such as [up, down], or variables such as {n: 0..10}"
 	s := States{Pos: r.pos(n)}
 	if n.Kind == yaml.SequenceNode {
-		s.Names = r.names(n)
+		s.Names = r.names(n, "states", "state")
+		if len(s.Names) == 1 && strings.Contains(s.Names[0].Value, "..") {
+			r.fail(s.Names[0].Pos, "a range needs a variable; write states: {n: %s}", source.Clip(s.Names[0].Value))
+		}
 		return s
 	}
 	if n.Kind == yaml.MappingNode && len(n.Content) == 0 {
@@ -24,8 +28,10 @@ func (r *reader) states(n *yaml.Node) States {
 	entries := r.entries(n, "states", want)
 	for _, e := range entries {
 		switch {
+		case e.value.Kind == yaml.SequenceNode:
+			s.Variables = append(s.Variables, r.labelled(e))
 		case e.value.Kind != yaml.MappingNode:
-			s.Variables = append(s.Variables, r.span(e))
+			s.Variables = append(s.Variables, Variable{Range: r.span(e)})
 		case len(entries) > 1:
 			r.fail(e.key.Pos, "the real variable %s must be the only state variable", e.key.Value)
 		default:
@@ -35,19 +41,30 @@ func (r *reader) states(n *yaml.Node) States {
 	return s
 }
 
-func (r *reader) names(n *yaml.Node) []Text {
-	names := r.texts(n, "states", "a name")
+func (r *reader) names(n *yaml.Node, what, noun string) []Text {
+	names := r.texts(n, what, "a name")
 	seen := make(map[string]bool, len(names))
 	for _, name := range names {
 		if seen[name.Value] && name.Given() {
-			r.fail(name.Pos, "the state %q is listed twice", source.Clip(name.Value))
+			r.fail(name.Pos, "the %s %q is listed twice", noun, source.Clip(name.Value))
 		}
 		seen[name.Value] = true
 	}
-	if len(names) == 1 && strings.Contains(names[0].Value, "..") {
-		r.fail(names[0].Pos, "a range needs a variable; write states: {n: %s}", source.Clip(names[0].Value))
-	}
 	return names
+}
+
+// labelled reads name: [label, …].
+func (r *reader) labelled(e entry) Variable {
+	labels := r.names(e.value, e.key.Value, "value")
+	numeral := func(t Text) bool { _, err := strconv.ParseFloat(t.Value, 64); return err == nil }
+	switch {
+	case len(labels) == 1 && strings.Contains(labels[0].Value, ".."):
+		r.fail(e.key.Pos, "a range has no brackets; write %s: %s", e.key.Value, source.Clip(labels[0].Value))
+	case len(labels) == 2 && (numeral(labels[0]) || numeral(labels[1])) && (labels[0].Value != "0" || labels[1].Value != "1"):
+		r.fail(e.key.Pos, "[a, b] may be a range or two values; write %s: %s..%s, or give the values names",
+			e.key.Value, source.Clip(labels[0].Value), source.Clip(labels[1].Value))
+	}
+	return Variable{Range{Name: e.key}, labels}
 }
 
 // span reads name: lo..hi.

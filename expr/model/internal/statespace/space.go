@@ -119,12 +119,15 @@ func (s *Space) Point(i int, point []float64) {
 	}
 }
 
-// Find returns the state at a point within the ranges of whole variables, if
+// Find returns the state at a point within the ranges of the variables, if
 // there is one. The search is quickest if that state is close to near. If there
 // is none it returns where the search ended.
 func (s *Space) Find(point []float64, near int) (int, bool) {
 	if s.list != nil {
 		return s.list.search(point, near)
+	}
+	if s.Nodes != nil {
+		return slices.BinarySearch(s.Nodes, point[0])
 	}
 	i := 0
 	for k, stride := range s.strides {

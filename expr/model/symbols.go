@@ -8,14 +8,15 @@ import (
 	"github.com/slowchain/slowchain/expr/internal/graph"
 	"github.com/slowchain/slowchain/expr/internal/syntax"
 	"github.com/slowchain/slowchain/expr/model/internal/spec"
+	"github.com/slowchain/slowchain/expr/model/internal/statespace"
 )
 
 // The slots of a model's variables.
 const (
-	parameterSlot  = syntax.FirstSlot + iota       // the parameter to differentiate in
-	indexSlot                                      // the number of the state
-	firstStateSlot                                 // the state variables
-	firstLocalSlot = firstStateSlot + maxVariables // those of for, or a kernel's next state
+	parameterSlot  = syntax.FirstSlot + iota                  // the parameter to differentiate in
+	indexSlot                                                 // the number of the state
+	firstStateSlot                                            // the state variables
+	firstLocalSlot = firstStateSlot + statespace.MaxVariables // those of for, or a kernel's next state
 
 	onLocals = graph.OnVars &^ (1<<firstLocalSlot - 1)
 	onState  = (1<<firstLocalSlot - 1) &^ graph.Deps(1<<indexSlot-1)
@@ -30,8 +31,19 @@ type definition struct {
 	done  bool
 }
 
+// symbols are the names that a file declares, in their canonical spelling.
+type symbols struct {
+	definitions, rewards map[string]*definition
+	locals               map[string]*graph.Node // the variables of for, or a kernel's next state
+	set                  map[string]string      // the formulas that replace those of the file
+
+	earnings []spec.Text    // the rewards that moves earn, as first named
+	earning  map[string]int // indices into them
+}
+
 // declare gives the names of the file their meanings.
-func (c *compiler) declare() {
+func (c *compiler) declare(set map[string]string) {
+	c.set = set
 	c.definitions, c.rewards, c.locals = map[string]*definition{}, map[string]*definition{}, map[string]*graph.Node{}
 	add := func(to map[string]*definition, name spec.Text, lower func() *graph.Node) {
 		to[syntax.Canonical(name.Value)] = &definition{name: name, lower: lower}
@@ -46,7 +58,7 @@ func (c *compiler) declare() {
 		add(c.definitions, p.Name, func() *graph.Node { return c.lower(c.formulaOf(p)) })
 	}
 	for i, name := range c.stateVariables() {
-		add(c.definitions, name, func() *graph.Node { return graph.NewVar(name.Value, firstStateSlot+min(i, maxVariables-1)) })
+		add(c.definitions, name, func() *graph.Node { return c.stateVariable(min(i, statespace.MaxVariables-1), name.Value) })
 	}
 	for _, r := range c.file.Rewards {
 		add(c.rewards, r.Name, func() *graph.Node { return c.lowerVector(r.Vector, "the reward "+r.Name.Value, false) })
@@ -67,33 +79,33 @@ func (c *compiler) declare() {
 	}
 }
 
-func (c *compiler) stateVariables() (names []spec.Text) {
-	for _, v := range c.file.States.Variables {
+func (u *unit) stateVariables() (names []spec.Text) {
+	for _, v := range u.file.States.Variables {
 		names = append(names, v.Name)
 	}
-	if v := c.file.States.Real; v != nil {
+	if v := u.file.States.Real; v != nil {
 		names = append(names, v.Name)
 	}
 	return names
 }
 
-func (c *compiler) localVariables() (names []spec.Text) {
-	for _, rule := range c.file.Transitions {
+func (u *unit) localVariables() (names []spec.Text) {
+	for _, rule := range u.file.Transitions {
 		for _, r := range rule.For {
 			names = append(names, r.Name)
 		}
 	}
-	if c.file.Kernel.Given() {
-		names = append(names, spec.Text{Pos: c.file.Kernel.Pos, Value: c.nextState()})
+	if u.file.Kernel.Given() {
+		names = append(names, spec.Text{Pos: u.file.Kernel.Pos, Value: u.nextState()})
 	}
 	return names
 }
 
 // formulaOf returns the formula of a parameter or definition, as it may have been set.
-func (c *compiler) formulaOf(p spec.Pair) spec.Text {
-	for _, name := range slices.Sorted(maps.Keys(c.set)) {
+func (s *symbols) formulaOf(p spec.Pair) spec.Text {
+	for _, name := range slices.Sorted(maps.Keys(s.set)) {
 		if syntax.Canonical(name) == syntax.Canonical(p.Name.Value) {
-			return spec.Text{Pos: outside("the setting of " + name), Value: c.set[name]}
+			return spec.Text{Pos: outside("the setting of " + name), Value: s.set[name]}
 		}
 	}
 	return p.Value
@@ -110,7 +122,7 @@ func (c *compiler) checkNames() {
 		if !slices.Contains(settable, syntax.Canonical(name)) {
 			hint := alternatives(name, settable)
 			if name == "eps" {
-				hint = "; the speed of change has its own option, --eps"
+				hint = "; eps is the speed of change, which has an option of its own"
 			}
 			c.errs.Addf(outside(c.file.Name), "there is no parameter %q to set%s", name, hint)
 		}
@@ -136,7 +148,7 @@ func (c *compiler) checkNames() {
 		}
 	}
 	if limit := graph.Slots - firstLocalSlot; len(c.locals) > limit {
-		c.errs.Addf(outside(c.file.Name), "the rules have more than the limit of %d different names under for: use the same names in each rule", limit)
+		c.limitf(outside(c.file.Name), "the rules have more than the limit of %d different names under for: use the same names in each rule", limit)
 	}
 }
 

@@ -6,6 +6,14 @@ import (
 	"github.com/slowchain/slowchain/expr/internal/graph"
 )
 
+// An algebra does arithmetic on forms, without allocating.
+type algebra struct {
+	graph.Builder
+	sloped bool   // whether duals carry a derivative
+	terms  []term // the storage of the current state's forms
+	sum    sum
+}
+
 // A form is a function of time: a constant plus terms. Its terms are not
 // changed, and last until the evaluator enters another state.
 type form struct {
@@ -19,13 +27,13 @@ type term struct {
 	factor *graph.Node
 }
 
-// A quantity is a form and its derivative in the parameter.
-type quantity struct{ value, slope form }
+// A dual is a dual number: a form and its derivative in the parameter.
+type dual struct{ value, slope form }
 
 func (f *form) fixed() bool { return len(f.terms) == 0 }
 func (f *form) zero() bool  { return f.constant == 0 && f.fixed() }
 
-func (q *quantity) zero() bool { return q.value.zero() && q.slope.zero() }
+func (q *dual) zero() bool { return q.value.zero() && q.slope.zero() }
 
 // A sum adds up forms. What cancels but for roundoff comes out as exactly 0.
 type sum struct {
@@ -79,20 +87,20 @@ func (s *sum) find(factor *graph.Node) int {
 	return len(s.terms) - 1
 }
 
-// take returns the total of the evaluator's sum, and empties it.
-func (e *evaluator) take() form {
-	s := &e.sum
+// take returns the total of the running sum, and empties it.
+func (a *algebra) take() form {
+	s := &a.sum
 	var f form
 	if !cancels(s.constant, s.magnitude) {
 		f.constant = s.constant
 	}
-	start := len(e.terms)
+	start := len(a.terms)
 	for i, t := range s.terms {
 		if !cancels(t.weight, s.magnitudes[i]) {
-			e.terms = append(e.terms, t)
+			a.terms = append(a.terms, t)
 		}
 	}
-	f.terms = e.terms[start:]
+	f.terms = a.terms[start:]
 	if len(s.index) > 0 {
 		s.index = nil
 	}
@@ -100,104 +108,104 @@ func (e *evaluator) take() form {
 	return f
 }
 
-// combine returns a f + b g.
-func (e *evaluator) combine(a float64, f *form, b float64, g *form) form {
-	e.sum.add(a, f)
-	e.sum.add(b, g)
-	return e.take()
+// combine returns x f + y g.
+func (a *algebra) combine(x float64, f *form, y float64, g *form) form {
+	a.sum.add(x, f)
+	a.sum.add(y, g)
+	return a.take()
 }
 
 // scale returns c q.
-func (e *evaluator) scale(c float64, q *quantity) quantity {
-	return quantity{e.combine(c, &q.value, 0, &form{}), e.combine(c, &q.slope, 0, &form{})}
+func (a *algebra) scale(c float64, q *dual) dual {
+	return dual{a.combine(c, &q.value, 0, &form{}), a.combine(c, &q.slope, 0, &form{})}
 }
 
 // cancel looks inside the factors of f for terms that cancel, as they do in
 // 1 - p(t) - (1 - p(t)). It returns f as it is if that gains nothing.
-func (e *evaluator) cancel(f form) form {
+func (a *algebra) cancel(f form) form {
 	if f.fixed() {
 		return f
 	}
-	e.sum.addTerm(f.constant, nil)
+	a.sum.addTerm(f.constant, nil)
 	for _, t := range f.terms {
-		e.Work += int64(t.factor.Size)
-		graph.Expand(t.factor, t.weight, e.sum.addTerm)
+		a.Work += int64(t.factor.Size)
+		graph.Expand(t.factor, t.weight, a.sum.addTerm)
 	}
-	if g := e.take(); g.fixed() || g.constant == 0 && f.constant != 0 {
+	if g := a.take(); g.fixed() || g.constant == 0 && f.constant != 0 {
 		return g
 	}
 	return f
 }
 
 // node returns f as one formula.
-func (e *evaluator) node(f *form) *graph.Node {
+func (a *algebra) node(f *form) *graph.Node {
 	parts := make([]*graph.Node, len(f.terms))
 	for i, t := range f.terms {
-		parts[i] = e.Mul(e.Const(t.weight), t.factor)
+		parts[i] = a.Mul(a.Const(t.weight), t.factor)
 	}
-	return e.Shift(e.Total(parts), f.constant)
+	return a.Shift(a.Total(parts), f.constant)
 }
 
 // single returns the form with one term.
-func (e *evaluator) single(weight float64, factor *graph.Node) form {
-	e.sum.addTerm(weight, factor)
-	return e.take()
+func (a *algebra) single(weight float64, factor *graph.Node) form {
+	a.sum.addTerm(weight, factor)
+	return a.take()
 }
 
 // gather returns f with at most one term, so that its products stay short.
-func (e *evaluator) gather(f form) form {
+func (a *algebra) gather(f form) form {
 	if len(f.terms) == 0 || len(f.terms) == 1 && f.constant == 0 {
 		return f
 	}
-	return e.single(1, e.node(&f))
+	return a.single(1, a.node(&f))
 }
 
-// addProduct adds weight f g to the evaluator's sum.
-func (e *evaluator) addProduct(weight float64, f, g *form) {
+// addProduct adds weight f g to the running sum.
+func (a *algebra) addProduct(weight float64, f, g *form) {
 	if f.constant != 0 {
-		e.sum.add(weight*f.constant, g)
+		a.sum.add(weight*f.constant, g)
 	}
 	for _, s := range f.terms {
-		e.sum.addTerm(weight*s.weight*g.constant, s.factor)
+		a.sum.addTerm(weight*s.weight*g.constant, s.factor)
 		for _, t := range g.terms {
-			e.sum.addTerm(weight*s.weight*t.weight, e.Mul(s.factor, t.factor))
+			a.sum.addTerm(weight*s.weight*t.weight, a.Mul(s.factor, t.factor))
 		}
 	}
 }
 
 // product returns p q.
-func (e *evaluator) product(p, q *quantity) (r quantity) {
-	e.addProduct(1, &p.value, &q.value)
-	r.value = e.take()
-	e.addProduct(1, &p.slope, &q.value)
-	e.addProduct(1, &p.value, &q.slope)
-	r.slope = e.take()
+func (a *algebra) product(p, q *dual) (r dual) {
+	a.addProduct(1, &p.value, &q.value)
+	r.value = a.take()
+	a.addProduct(1, &p.slope, &q.value)
+	a.addProduct(1, &p.value, &q.slope)
+	r.slope = a.take()
 	return r
 }
 
 // quotient returns p / q, for a q that is gathered.
-func (e *evaluator) quotient(p, q *quantity) (r quantity) {
-	r.value = e.divide(&p.value, &q.value)
-	if e.parameter != "" {
-		e.sum.add(1, &p.slope)
-		e.addProduct(-1, &r.value, &q.slope)
-		numerator := e.take()
-		r.slope = e.divide(&numerator, &q.value)
+func (a *algebra) quotient(p, q *dual) (r dual) {
+	r.value = a.divide(&p.value, &q.value)
+	if a.sloped {
+		a.sum.add(1, &p.slope)
+		a.addProduct(-1, &r.value, &q.slope)
+		numerator := a.take()
+		r.slope = a.divide(&numerator, &q.value)
 	}
 	return r
 }
 
-func (e *evaluator) divide(f, by *form) form {
+func (a *algebra) divide(f, by *form) form {
 	if by.fixed() {
-		e.sum.add(1/by.constant, f)
-		return e.take()
+		a.sum.add(1/by.constant, f)
+		return a.take()
 	}
 	divisor := by.terms[0]
 	if f.constant != 0 {
-		e.sum.addTerm(f.constant/divisor.weight, e.Div(e.Const(1), divisor.factor))
+		a.sum.addTerm(f.constant/divisor.weight, a.Div(a.Const(1), divisor.factor))
 	}
 	for _, t := range f.terms {
-		e.sum.addTerm(t.weight/divisor.weight, e.Div(t.factor, divisor.factor))
+		a.sum.addTerm(t.weight/divisor.weight, a.Div(t.factor, divisor.factor))
 	}
-	return e.take()
+	return a.take()
 }

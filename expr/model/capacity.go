@@ -1,14 +1,15 @@
 package model
 
 import (
-	"slices"
-
 	"github.com/slowchain/slowchain/expr/internal/graph"
 )
 
-// measure finds how much room the moves need, and reports whether that is
+// reserve finds how much room the moves need, and reports whether that is
 // within the limit. It counts them only if a simple bound would be wasteful.
-func (rs *rules) measure(e *evaluator) bool {
+func (rs *rules) reserve(e *evaluator) bool {
+	if e.file.Reachable { // the search has counted them
+		return true
+	}
 	var moves, entries, terms float64
 	note := func(r *rule, count float64) {
 		if moves += count; r.moves() && r.inside == nil { // few rounds may pass such a condition
@@ -19,24 +20,22 @@ func (rs *rules) measure(e *evaluator) bool {
 		}
 	}
 	const fewRules = 8
-	size := float64(e.space.size)
-	loops := func(r *rule) bool { return r.loops != nil }
-	if len(rs.from) == 0 && len(rs.general) <= fewRules && !slices.ContainsFunc(rs.general, loops) &&
+	size := float64(e.space.Len())
+	if len(rs.from) == 0 && len(rs.general) <= fewRules && !rs.looped &&
 		size*float64(len(rs.general)) <= maxTransitions {
 		for _, r := range rs.general {
 			note(r, size)
 		}
 	} else {
-		for i := range e.states {
-			for _, list := range [2][]*rule{rs.general, rs.from[i]} {
+		for range e.states {
+			for _, list := range rs.at(e) {
 				for _, r := range list {
 					e.Work += roundWork
 					if r.sound && (r.before == nil || e.Eval(r.before) != 0) {
 						note(r, count(e, r.loops))
 					}
 					if moves > maxTransitions {
-						e.errs.Addf(r.given.Pos, "the rules pass the limit of %d transitions, or of %d from one state: "+
-							"use fewer states, or shorter ranges under for", maxTransitions, maxFirings)
+						r.tooMany(e)
 						return false
 					}
 				}
@@ -50,6 +49,34 @@ func (rs *rules) measure(e *evaluator) bool {
 	shared := min(1, size*size/max(entries, 1))
 	rs.shape.entries, rs.shape.terms = int(entries*shared), int(min(terms*shared, maxTransitions))
 	return true
+}
+
+// at returns the rules that may apply in the current state.
+func (rs *rules) at(e *evaluator) [2][]*rule {
+	return [2][]*rule{rs.general, rs.from[e.Vars[firstStateSlot]]}
+}
+
+// withinLimits reports whether a search may fire the rules in one more state.
+func (rs *rules) withinLimits(e *evaluator) bool {
+	if !rs.looped && rs.shape.entries <= maxTransitions {
+		return true
+	}
+	for _, list := range rs.at(e) {
+		for _, r := range list {
+			if r.sound && (r.before == nil || e.Eval(r.before) != 0) && float64(rs.shape.entries)+count(e, r.loops) > maxTransitions {
+				r.tooMany(e)
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func (r *rule) tooMany(e *evaluator) {
+	if e.first(r.given.Pos, "too many") {
+		e.limitf(r.given.Pos, "the rules pass the limit of %d transitions, or of %d from one state: "+
+			"use fewer states, or shorter ranges under for%s", maxTransitions, maxFirings, e.orReachable())
+	}
 }
 
 const (

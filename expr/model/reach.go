@@ -1,0 +1,137 @@
+package model
+
+import (
+	"math"
+
+	"github.com/slowchain/slowchain/expr/internal/graph"
+	"github.com/slowchain/slowchain/expr/model/internal/statespace"
+)
+
+// A search finds the states that rules reach from the initial ones, breadth first.
+type search struct {
+	*evaluator
+	condition *graph.Node // where, or nil
+	found     *statespace.Set
+	// restTo is where the rest of the current row leads, which is reached only
+	// if something is left for it.
+	restTo []float64
+}
+
+// reach gives the unit the states that can be reached, and each set of rules the
+// capacity that its rows need.
+func reach(w *workspace, where *graph.Node, from start, all ...*rules) {
+	e := newEvaluator(w)
+	s := &search{evaluator: e, condition: where, found: statespace.NewSet(w.space.Variables)}
+	e.search, w.awaitsSearch = s, false
+	s.seed(from)
+	work := w.Work
+	for i := 0; i < s.found.Len() && w.proceed(); i++ {
+		s.found.Point(i, w.point())
+		for _, rs := range all {
+			s.expand(rs)
+		}
+		if s.found.Len() > maxStates {
+			w.limitf(w.file.States.Pos, "the rules reach more than the limit of %d states: narrow the ranges", maxStates)
+		}
+		if len(w.errs) > 0 && i > faultSample {
+			break
+		}
+	}
+	if w.fault() != nil {
+		w.space = w.space.Subset(statespace.NewList(w.space.Variables))
+		return
+	}
+	w.Work = work // the rows are evaluated again, and count then
+	w.space = w.space.Subset(s.found.Sorted())
+}
+
+// seed adds the initial states or, if they are not stated, the lowest one.
+func (s *search) seed(from start) {
+	if from.point != nil {
+		if s.add(from.point); s.found.Len() == 0 {
+			from.leftOut(s.workspace)
+		}
+		return
+	}
+	variables := s.space.Variables
+	points := statespace.Combinations(variables)
+	if from.weights != nil && points > maxPoints {
+		s.limitf(from.pos, "initial would be tried in %.6g combinations of the variables, past the limit of %d: start in one state", points, maxPoints)
+		return
+	}
+	for range statespace.Points(variables, s.point()) {
+		if s.Work++; !s.proceed() || len(s.errs) > 0 {
+			return
+		}
+		if !s.allows(s.point()) {
+			continue
+		}
+		if from.weights == nil {
+			s.found.Add(s.point())
+			return
+		}
+		var weight dual
+		if s.evaluate(&weight, from.weights) && !weight.zero() {
+			s.found.Add(s.point())
+		}
+	}
+	switch {
+	case s.found.Len() > 0:
+	case from.weights != nil:
+		from.noMass(s.workspace, 0)
+	default:
+		s.errs.Addf(s.file.Where.Pos, "where holds in no state: it says which states to keep")
+	}
+}
+
+// expand adds the states that rules lead to from the current one.
+func (s *search) expand(rs *rules) {
+	s.clearRow()
+	s.restTo = s.restTo[:0]
+	if !rs.withinLimits(s.evaluator) || !rs.row(s.evaluator) {
+		return
+	}
+	for _, move := range s.row {
+		if rs.shape.terms += len(move.value.terms); move.to < 0 {
+			rs.shape.entries++
+		}
+	}
+	if len(s.restTo) > 0 {
+		if excess := s.excess(s.row, 1); !excess.zero() {
+			s.add(s.restTo)
+		}
+	}
+}
+
+// visit notes the destination of a move, and reports whether it is a state.
+func (s *search) visit(move *entry, point []float64) bool {
+	if move.to = -1; move.rest {
+		s.restTo = append(s.restTo[:0], point...)
+		return s.allows(point)
+	}
+	return s.add(point)
+}
+
+func (s *search) add(point []float64) bool {
+	ok := s.allows(point)
+	if ok {
+		s.found.Add(point)
+	}
+	return ok
+}
+
+// allows reports whether where holds at a point.
+func (s *search) allows(point []float64) bool {
+	if s.condition == nil {
+		return true
+	}
+	var current [statespace.MaxVariables]float64
+	copy(current[:], s.point())
+	copy(s.point(), point)
+	x := s.Eval(s.condition)
+	if math.IsNaN(x) && s.first(s.file.Where.Pos, "undefined") {
+		s.errs.Add(s.Diagnose(s.condition, " for "+s.space.PointName(point)))
+	}
+	copy(s.point(), current[:])
+	return x != 0 && !math.IsNaN(x)
+}
