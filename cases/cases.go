@@ -4,6 +4,7 @@
 package cases
 
 import (
+	"context"
 	"embed"
 	"fmt"
 	"io/fs"
@@ -64,11 +65,21 @@ func Files(name string) []string {
 // Load loads a model with its data files, so options.Files is not used.
 // For an unknown name the error wraps [fs.ErrNotExist].
 func Load(name string, options model.Options) (*model.Model, error) {
-	if !slices.Contains(Names(), name) {
+	family, err := LoadFamily(name, options)
+	if err != nil {
+		return nil, err
+	}
+	return family.Build(context.Background(), nil)
+}
+
+// LoadFamily is [Load] for a model that is to be built for many values of its parameters.
+func LoadFamily(name string, options model.Options) (*model.Family, error) {
+	text, err := Source(name)
+	if err != nil || !slices.Contains(Names(), name) {
 		return nil, missing(name)
 	}
 	options.Files, _ = fs.Sub(bundle, folder) // fails only on an invalid path
-	return model.Load(name+extension, options)
+	return model.ParseFamily(name+extension, text, options)
 }
 
 // Schema returns the JSON Schema of model files, which gives an editor

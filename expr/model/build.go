@@ -26,6 +26,8 @@ func (r recipe) build(ctx context.Context, earlier error) (*Model, error) {
 	if r.file.Snapshots != nil { // which may be what gives the states
 		moves, m.chain.Spacing = readSnapshots(e, r.dir), 1
 	}
+	checkResultNames(c)
+	c.declareCombinations(r.rewardTexts)
 	rows, from := compileRows(c), compileStart(c)
 	rs, _ := rows.(*rules)
 	if r.file.Reachable && c.soundSpace() {
@@ -42,7 +44,7 @@ func (r recipe) build(ctx context.Context, earlier error) (*Model, error) {
 		}
 	}
 	c.checkDefinitions()
-	m.named = namedRewards(c, e, moves.earned)
+	m.named, m.combined = namedRewards(c, e, moves.earned)
 	initial, initialSlope := from.law(e)
 	if err := c.fault(); err != nil {
 		return nil, err
@@ -58,7 +60,7 @@ func (r recipe) build(ctx context.Context, earlier error) (*Model, error) {
 		m.chain.Tangent = &chain.Tangent{Parameter: r.parameter, Rates: moves.rates.slope, Initial: initialSlope}
 	}
 	m.chain.States = states{m}
-	return m.choose(ctx, r.rewardTexts, r.terminalText)
+	return m.choose(ctx, r.selection)
 }
 
 func compileEps(c *compiler) float64 {

@@ -21,6 +21,7 @@ type compiler struct {
 	symbols
 	dir    source.Dir
 	text   []byte // of the file
+	trees  *syntax.Trees
 	tables tables
 	// question says that formulas come from the user of a loaded model, and
 	// may use the name of a state for being in it.
@@ -38,7 +39,7 @@ type compiler struct {
 func newCompiler(ctx context.Context, r recipe, space *statespace.Space, loaded tables) *compiler {
 	c := &compiler{
 		workspace: newWorkspace(ctx, unit{file: r.file, space: space, parameter: r.parameter, nodes: r.nodes}),
-		dir:       r.dir, text: r.text, tables: loaded,
+		dir:       r.dir, text: r.text, trees: r.trees, tables: loaded,
 		loading: map[string]*definition{}, index: graph.NewVar("the place of the state in the list", indexSlot),
 		numerals: map[*graph.Node]*graph.Node{},
 	}
@@ -48,7 +49,7 @@ func newCompiler(ctx context.Context, r recipe, space *statespace.Space, loaded 
 
 // lower returns the node for a formula.
 func (c *compiler) lower(text spec.Text) *graph.Node {
-	return c.lowerWith(text, func() (*graph.Node, []error) { return syntax.Lower(&c.Builder, c, text.Value) })
+	return c.lowerWith(text, func() (*graph.Node, []error) { return c.trees.Lower(&c.Builder, c, text.Value) })
 }
 
 func (c *compiler) lowerWith(text spec.Text, lower func() (*graph.Node, []error)) *graph.Node {

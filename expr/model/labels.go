@@ -132,7 +132,7 @@ func (c *compiler) lowerValue(v *statespace.Variable, text spec.Text) *graph.Nod
 		return c.Const(x)
 	}
 	return c.lowerWith(text, func() (*graph.Node, []error) {
-		return syntax.LowerChoice(&c.Builder, c, text.Value, func(label string) (*graph.Node, error) {
+		return c.trees.LowerChoice(&c.Builder, c, text.Value, func(label string) (*graph.Node, error) {
 			if x, ok := labelOf(v, label); ok {
 				return c.Const(x), nil
 			}

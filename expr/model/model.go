@@ -13,12 +13,10 @@ package model
 
 import (
 	"context"
+	"errors"
 	"io/fs"
-	"maps"
-	"path"
-	"path/filepath"
-	"slices"
 
+	"github.com/slowchain/slowchain/expr/internal/syntax"
 	"github.com/slowchain/slowchain/expr/model/internal/source"
 	"github.com/slowchain/slowchain/expr/model/internal/spec"
 	"github.com/slowchain/slowchain/expr/model/internal/statespace"
@@ -41,24 +39,37 @@ type Model struct {
 	space    *statespace.Space
 	tables   tables
 	named    []reward // the rewards of the file
+	combined []reward // those of the selection that take in what moves earn
 	selected []reward
+	results  []result
 	terminal *vector // nil for the default
 	warnings []string
+	doubts   []error // about the selection
 	chain    *chain.Chain
 }
 
 // A recipe is all that it takes to build a model again.
 type recipe struct {
-	file *spec.File
-	text []byte
-	dir  source.Dir
-	set  map[string]string
+	file  *spec.File
+	text  []byte
+	dir   source.Dir
+	trees *syntax.Trees
+	set   map[string]string
 
-	rewardTexts  []string
-	terminalText string
-	parameter    string // to differentiate in
-	nodes        int    // of a kernel, if not as in the file
+	selection
+	parameter string // to differentiate in
+	nodes     int    // of a kernel, if not as in the file
 }
+
+// A selection says what is to be measured.
+type selection struct {
+	rewardTexts, resultTexts []string
+	terminalText             string
+	baselineSet              map[string]string
+}
+
+// choosesAll reports whether it stands for all the rewards and results of the file.
+func (s selection) choosesAll() bool { return len(s.rewardTexts)+len(s.resultTexts) == 0 }
 
 // Load reads a model file.
 func Load(name string, options Options) (*Model, error) {
@@ -81,15 +92,12 @@ func Parse(name string, text []byte, options Options) (*Model, error) {
 
 // ParseContext is [Parse], and returns the context's error if that is done first.
 func ParseContext(ctx context.Context, name string, text []byte, options Options) (*Model, error) {
-	file, err := spec.Parse(name, text)
-	if file == nil {
+	family, err := ParseFamily(name, text, options)
+	if err != nil {
 		return nil, err
 	}
-	dir := source.Dir{Path: filepath.Dir(name)}
-	if options.Files != nil {
-		dir = source.Dir{FS: options.Files, Path: path.Dir(name)}
-	}
-	return recipe{file: file, text: text, dir: dir, set: maps.Clone(options.Set)}.build(ctx, err)
+	family.recipe.trees = nil // they would outlive their use
+	return family.Build(ctx, nil)
 }
 
 // Chain returns the model in numbers. It must not be changed.
@@ -100,4 +108,17 @@ func (m *Model) Description() string { return m.file.Description }
 
 // Warnings lists what is allowed but may not be meant, such as a kernel that
 // loses mass at the ends of its interval.
-func (m *Model) Warnings() []string { return slices.Clone(m.warnings) }
+func (m *Model) Warnings() (warnings []string) {
+	for _, doubt := range m.Doubts() {
+		warnings = append(warnings, doubt.Error())
+	}
+	return warnings
+}
+
+// Doubts returns the warnings as errors, so that [errors.Is] can tell their kinds.
+func (m *Model) Doubts() (doubts []error) {
+	for _, warning := range m.warnings {
+		doubts = append(doubts, errors.New(warning))
+	}
+	return append(doubts, m.doubts...)
+}

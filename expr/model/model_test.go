@@ -192,8 +192,8 @@ func TestRewards(t *testing.T) {
 
 	_, err = m.WithRewards("incme")
 	require.ErrorContains(t, err, `did you mean "income"`)
-	_, err = m.WithRewards("2*income")
-	require.ErrorContains(t, err, "by its name alone")
+	_, err = m.WithRewards("income^2")
+	require.ErrorContains(t, err, "is not linear in what moves earn")
 	_, err = m.WithTerminal(" ")
 	require.ErrorContains(t, err, "empty")
 }

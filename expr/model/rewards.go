@@ -5,8 +5,10 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/slowchain/slowchain/expr/internal/graph"
 	"github.com/slowchain/slowchain/expr/internal/suggest"
 	"github.com/slowchain/slowchain/expr/internal/syntax"
+	"github.com/slowchain/slowchain/expr/model/internal/source"
 	"github.com/slowchain/slowchain/expr/model/internal/spec"
 )
 
@@ -14,6 +16,8 @@ import (
 type reward struct {
 	name           string
 	state, running vector
+	// doubt is nil unless its formula may be meant as a result.
+	doubt error
 }
 
 // rewardNames lists those under rewards, and then those that only moves earn.
@@ -60,32 +64,56 @@ func rewardsFit(c *compiler) bool {
 	return true
 }
 
-func namedRewards(c *compiler, e *evaluator, earned []*vectorBuilder) (rewards []reward) {
+// namedRewards returns those of the file, and the compiler's combinations of them.
+func namedRewards(c *compiler, e *evaluator, earned []*vectorBuilder) (named, combined []reward) {
+	build := func(name string, n *graph.Node, pos source.Pos, earning int, earns bool) reward {
+		state := e.tabulate(c.prepare(c.within(n, pos, 0), pos))
+		r := reward{name: name, state: state.vector(&c.unit)}
+		r.running = r.state
+		if earns && earned != nil {
+			all := earned[earning]
+			all.value.add(&state.value)
+			all.slope.add(&state.slope)
+			r.running = all.vector(&c.unit)
+		}
+		return r
+	}
 	for i, name := range c.rewardNames() {
 		n, pos := c.Const(0), outside(c.file.Name)
 		if i < len(c.file.Rewards) {
 			n, pos = c.resolve(c.rewards[syntax.Canonical(name)]), c.file.Rewards[i].Pos
 		}
-		state := e.tabulate(c.prepare(c.within(n, pos, 0), pos))
-		r := reward{name: name, state: state.vector(&c.unit)}
-		r.running = r.state
-		if k, earns := c.earning[syntax.Canonical(name)]; earns && earned != nil {
-			all := earned[k]
-			all.value.add(&state.value)
-			all.slope.add(&state.slope)
-			r.running = all.vector(&c.unit)
-		}
-		rewards = append(rewards, r)
+		k, earns := c.earning[syntax.Canonical(name)]
+		named = append(named, build(name, n, pos, k, earns))
 	}
-	return rewards
+	for i, k := range c.combinations {
+		r := build(k.text, k.state, outside("the reward"), len(c.earnings)+i, true)
+		r.doubt = c.doubtLinearity(k.text)
+		combined = append(combined, r)
+	}
+	return named, combined
 }
 
-// chosenReward returns the reward that a name or a formula stands for.
-func chosenReward(c *compiler, e *evaluator, named []reward, text string) reward {
-	text = strings.TrimSpace(text)
-	if i := slices.IndexFunc(named, func(r reward) bool { return syntax.Canonical(r.name) == syntax.Canonical(text) }); i >= 0 {
-		return named[i]
+// knownReward returns the reward that a name or a formula stands for, if the model has it.
+func (m *Model) knownReward(text string) (reward, bool) {
+	name := syntax.Canonical(strings.TrimSpace(text))
+	for _, rewards := range [][]reward{m.named, m.combined, m.selected} {
+		if i := slices.IndexFunc(rewards, func(r reward) bool { return syntax.Canonical(r.name) == name }); i >= 0 {
+			return rewards[i], true
+		}
 	}
+	return reward{}, false
+}
+
+// formulaReward returns the reward that a formula of the state and of time stands for.
+func formulaReward(c *compiler, e *evaluator, text string) reward {
+	text = strings.TrimSpace(text)
 	v := e.tabulate(c.compile(spec.Text{Pos: outside("the reward"), Value: text})).vector(&c.unit)
-	return reward{text, v, v}
+	return reward{text, v, v, c.doubtLinearity(text)}
+}
+
+// isReward reports whether the file has a reward of a name, or moves earn one.
+func (s *symbols) isReward(name string) bool {
+	_, earned := s.earning[name]
+	return earned || s.rewards[name] != nil
 }

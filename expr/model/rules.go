@@ -45,7 +45,7 @@ type update struct {
 }
 
 func compileRules(c *compiler, given []spec.Rule) *rules {
-	rs := &rules{from: map[float64][]*rule{}, start: outside(c.file.Name), shape: layout{kind: ruled, earnings: len(c.earnings)}}
+	rs := &rules{from: map[float64][]*rule{}, start: outside(c.file.Name), shape: layout{kind: ruled, earnings: len(c.earnings) + len(c.combinations)}}
 	if len(given) > 0 {
 		rs.start = given[0].Pos
 	}
@@ -116,6 +116,11 @@ func compileRule(c *compiler, given *spec.Rule) *rule {
 	for _, p := range given.Earn {
 		r.earnings = append(r.earnings, c.earning[syntax.Canonical(p.Name.Value)])
 		r.earn = append(r.earn, number(p.Value))
+	}
+	for i, k := range c.combinations {
+		if f := k.earnedBy(c, given.Earn, locals); f != nil {
+			r.earnings, r.earn = append(r.earnings, len(c.earnings)+i), append(r.earn, f)
+		}
 	}
 	return r
 }

@@ -84,7 +84,7 @@ func (c *compiler) Value(name string) (*graph.Node, error) {
 	case syntax.IsConstant(name): // a reward called pi does not change the rates
 		return nil, nil
 	case earned:
-		return nil, fmt.Errorf("transitions earn %s, so it cannot be part of a formula: ask for it by its name alone", name)
+		return nil, fmt.Errorf("transitions earn %s, so it has no value in a state: use it in a result, or in a reward that is asked for", name)
 	case c.rewards[name] != nil:
 		n = c.resolve(c.rewards[name])
 	case c.question && c.owner(name) != "":
@@ -98,10 +98,18 @@ func (c *compiler) Value(name string) (*graph.Node, error) {
 	return n, nil
 }
 
+// shadowed reports whether a name means something before it means a reward or a state.
+func (c *compiler) shadowed(name string) bool {
+	v, _ := c.labelled(name)
+	return v != nil || c.definitions[name] != nil || c.locals[name] != nil || name == "t" || name == "theta" || name == "θ" || syntax.IsConstant(name)
+}
+
 // misused returns the error for a name that the file has, but not as a value.
 func (c *compiler) misused(name string) error {
 	switch {
 	case c.findTable(name) >= 0:
+	case c.namedResult(name) != nil:
+		return fmt.Errorf("%s has no value in a state: %w", name, ErrMeantAsResult)
 	case c.space.HasName(name):
 		return fmt.Errorf("%s is a state and not a number: write state == %[1]s for being in it, or declare a parameter", name)
 	case c.owner(name) != "":

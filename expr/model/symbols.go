@@ -39,6 +39,8 @@ type symbols struct {
 
 	earnings []spec.Text    // the rewards that moves earn, as first named
 	earning  map[string]int // indices into them
+	// combinations of those are earned as well, and numbered after them.
+	combinations []*combination
 }
 
 // declare gives the names of the file their meanings.
@@ -111,12 +113,20 @@ func (s *symbols) formulaOf(p spec.Pair) spec.Text {
 	return p.Value
 }
 
+// settable returns the names of the parameters and definitions.
+func settable(file *spec.File) (names []string) {
+	for _, p := range slices.Concat(file.Parameters, file.Define) {
+		names = append(names, syntax.Canonical(p.Name.Value))
+	}
+	return names
+}
+
 // checkNames makes sure that formulas can refer to every name, and to one thing by it.
 func (c *compiler) checkNames() {
-	var settable []string
+	settable := settable(c.file)
 	var names []spec.Text
 	for _, p := range slices.Concat(c.file.Parameters, c.file.Define) {
-		names, settable = append(names, p.Name), append(settable, syntax.Canonical(p.Name.Value))
+		names = append(names, p.Name)
 	}
 	for _, name := range slices.Sorted(maps.Keys(c.set)) {
 		if !slices.Contains(settable, syntax.Canonical(name)) {

@@ -14,10 +14,12 @@ import (
 )
 
 // WithRewards returns the model with other rewards, each the name of one in the
-// file or a formula. With none, it has those of the file. The transitions are
-// shared, not built again.
+// file or a formula. With none, and no results chosen, it has those of the file.
+// The transitions are shared, unless a formula takes in what they earn.
 func (m *Model) WithRewards(namesOrFormulas ...string) (*Model, error) {
-	return m.choose(context.Background(), slices.Clone(namesOrFormulas), m.terminalText)
+	next := m.selection
+	next.rewardTexts = slices.Clone(namesOrFormulas)
+	return m.choose(context.Background(), next)
 }
 
 // WithTerminal returns the model in which every reward collects the value of a
@@ -27,7 +29,9 @@ func (m *Model) WithTerminal(formula string) (*Model, error) {
 	if strings.TrimSpace(formula) == "" {
 		return nil, errors.New("the terminal reward is empty: give a formula, such as 0")
 	}
-	return m.choose(context.Background(), m.rewardTexts, formula)
+	next := m.selection
+	next.terminalText = formula
+	return m.choose(context.Background(), next)
 }
 
 // WithRespectTo returns the model whose chain also carries its exact derivative
@@ -66,28 +70,40 @@ func (m *Model) compiler(ctx context.Context) *compiler {
 	return c
 }
 
-// choose returns a copy of the model with the given rewards.
-func (m *Model) choose(ctx context.Context, rewardTexts []string, terminalText string) (*Model, error) {
+// choose returns a copy of the model with another selection.
+func (m *Model) choose(ctx context.Context, s selection) (*Model, error) {
 	next := *m
-	next.rewardTexts, next.terminalText = rewardTexts, terminalText
+	next.selection, next.selected = s, nil
 	c := m.compiler(ctx)
 	e := newEvaluator(c.workspace)
-	switch {
-	case len(rewardTexts) == 0:
+	if s.choosesAll() {
 		next.selected = m.named
-	case m.selected == nil || !slices.Equal(rewardTexts, m.rewardTexts):
-		next.selected = make([]reward, len(rewardTexts))
-		for i, text := range rewardTexts {
-			next.selected[i] = chosenReward(c, e, m.named, text)
+	}
+	var doubts []error
+	for _, text := range s.rewardTexts {
+		r, known := m.knownReward(text)
+		switch {
+		case known:
+		case slices.Contains(m.rewardTexts, text) || c.combinationOf(text) == nil:
+			r = formulaReward(c, e, text)
+		case c.fault() == nil:
+			return next.build(ctx, nil) // the moves have to earn it
+		}
+		if next.selected = append(next.selected, r); r.doubt != nil {
+			doubts = append(doubts, r.doubt)
 		}
 	}
-	if terminalText != "" && (m.terminal == nil || terminalText != m.terminalText) {
-		v := e.tabulate(c.compile(spec.Text{Pos: outside("the terminal reward"), Value: terminalText})).vector(&c.unit)
+	if s.terminalText != "" && (m.terminal == nil || s.terminalText != m.terminalText) {
+		v := e.tabulate(c.compile(spec.Text{Pos: outside("the terminal reward"), Value: s.terminalText})).vector(&c.unit)
 		next.terminal = &v
 	}
-	if err := c.fault(); err != nil {
+	next.results, next.doubts = chosenResults(c, next.recipe)
+	if err := c.fault(); err != nil && doubts != nil {
+		return nil, errors.Join(append([]error{err}, doubts...)...)
+	} else if err != nil {
 		return nil, err
 	}
+	next.doubts = append(doubts, next.doubts...)
 	next.chain = next.withSelected()
 	return &next, nil
 }

@@ -1,6 +1,12 @@
 package chain
 
-import "github.com/slowchain/slowchain/expr/jet"
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/slowchain/slowchain/expr/jet"
+)
 
 // Results ask for functions of the answers for several rewards, such as a
 // variance or a cost-effectiveness ratio. A reward stands inside the
@@ -19,10 +25,37 @@ type Results struct {
 }
 
 // Chain returns the chain of the inputs.
-func (r *Results) Chain() *Chain { return r.Inputs }
+func (r *Results) Chain() *Chain {
+	if r == nil {
+		return nil
+	}
+	return r.Inputs
+}
 
 // Results returns r.
-func (r *Results) Results() (*Results, error) { return r, nil }
+func (r *Results) Results(context.Context) (*Results, error) { return r, nil }
+
+// Validate checks that the functions take only rewards that there are.
+func (r *Results) Validate() error {
+	if r.Inputs == nil || r.Listed < 0 || r.Listed > len(r.Inputs.Rewards) {
+		return errors.New("the results list rewards that their inputs do not have")
+	}
+	for _, f := range r.Functions {
+		if f.Jet == nil || len(f.Arguments) == 0 {
+			return fmt.Errorf("the result %s needs a function, and at least one argument", f.Name)
+		}
+		for _, a := range f.Arguments {
+			c := r.Inputs
+			if a.Baseline {
+				c = r.Baseline
+			}
+			if c == nil || a.Reward < 0 || a.Reward >= len(c.Rewards) {
+				return fmt.Errorf("the result %s takes the reward number %d, which its chain does not have", f.Name, a.Reward)
+			}
+		}
+	}
+	return nil
+}
 
 // A Function is a number that is computed from the answers for some rewards.
 // Its functions must be safe for concurrent use.

@@ -46,6 +46,9 @@ func (f function) takes(count int) bool {
 }
 
 func (l *lowerer) call(name string, trees []ast.Node) *graph.Node {
+	if n := l.framed(name, trees); n != nil {
+		return n
+	}
 	if table, err := l.scope.Table(name); err != nil {
 		return l.resolved(nil, err)
 	} else if table != nil {
@@ -70,6 +73,25 @@ func (l *lowerer) call(name string, trees []ast.Node) *graph.Node {
 		args[i] = l.operand(tree)
 	}
 	return l.apply(f, args)
+}
+
+// framed returns nil unless the function is one of the scope's [Frames].
+func (l *lowerer) framed(name string, trees []ast.Node) *graph.Node {
+	frames, ok := l.scope.(Frames)
+	if !ok {
+		return nil
+	}
+	outer, inner := l.scope, frames.Frame(name)
+	switch {
+	case inner == nil:
+		return nil
+	case len(trees) != 1:
+		return l.faultf("write %s(x); here it is given %d", name, len(trees))
+	}
+	l.scope = inner
+	n := l.lower(trees[0])
+	l.scope = outer
+	return n
 }
 
 func (l *lowerer) unknownFunction(name string) *graph.Node {

@@ -48,6 +48,13 @@ type Scope interface {
 	Names() []string
 }
 
+// Frames is a [Scope] with functions of its own, each of which reads its one
+// argument in another scope.
+type Frames interface {
+	// Frame returns the scope of a function's argument, or nil if it has no such function.
+	Frame(function string) Scope
+}
+
 // A Fault is a mistake in the text of a formula. Errors from a [Scope] are
 // passed on as they are.
 type Fault struct {
@@ -68,13 +75,18 @@ func (f *Fault) Unwrap() error { return f.Err }
 // Lower turns the text of a formula into a node. Independent mistakes are
 // returned together.
 func Lower(b *graph.Builder, scope Scope, text string) (*graph.Node, []error) {
-	return lowerText(b, scope, text, (*lowerer).lower)
+	return (*Trees)(nil).Lower(b, scope, text)
+}
+
+// Lower is the function [Lower].
+func (trees *Trees) Lower(b *graph.Builder, scope Scope, text string) (*graph.Node, []error) {
+	return trees.lowerText(b, scope, text, (*lowerer).lower)
 }
 
 // LowerChoice is [Lower] for a text that is a label, or chooses among labels by
 // conditions. The function value gives each label its node, and is called with
 // "" for what is no label.
-func LowerChoice(b *graph.Builder, scope Scope, text string, value func(label string) (*graph.Node, error)) (*graph.Node, []error) {
+func (trees *Trees) LowerChoice(b *graph.Builder, scope Scope, text string, value func(label string) (*graph.Node, error)) (*graph.Node, []error) {
 	var choice func(l *lowerer, tree ast.Node) *graph.Node
 	choice = func(l *lowerer, tree ast.Node) *graph.Node {
 		if t, ok := tree.(*ast.ConditionalNode); ok {
@@ -85,12 +97,12 @@ func LowerChoice(b *graph.Builder, scope Scope, text string, value func(label st
 		}
 		return l.resolved(value(labelOf(tree)))
 	}
-	return lowerText(b, scope, text, choice)
+	return trees.lowerText(b, scope, text, choice)
 }
 
-func lowerText(b *graph.Builder, scope Scope, text string, lower func(*lowerer, ast.Node) *graph.Node) (*graph.Node, []error) {
+func (trees *Trees) lowerText(b *graph.Builder, scope Scope, text string, lower func(*lowerer, ast.Node) *graph.Node) (*graph.Node, []error) {
 	l := &lowerer{Builder: b, scope: scope, text: text, done: map[ast.Node]*graph.Node{}}
-	tree, err := parse(text)
+	tree, err := trees.parse(text)
 	if err != nil {
 		l.fault(err)
 		return nil, l.errs

@@ -10,16 +10,16 @@ import (
 	"github.com/slowchain/slowchain/operators/chain"
 )
 
-// Terms returns the series of f(x(ε)), to the lowest order among the series xᵢ(ε).
+// terms returns the series of f(x(ε)), to the lowest order among the series xᵢ(ε).
 // There are no terms if one of those has none, or if f is not smooth at x(0).
-func Terms(f *chain.Function, x [][]float64) []float64 {
+func terms(f *chain.Function, x []Estimate) []float64 {
 	n := shortest(x)
 	if n == 0 {
 		return nil
 	}
 	arguments := make([]jet.Jet, len(x))
 	for i := range x {
-		arguments[i] = jet.New(x[i][:n]...)
+		arguments[i] = jet.New(x[i].Terms[:n]...)
 	}
 	return coefficients(f.Jet(arguments, jet.Jet{}), 0, n)
 }
@@ -28,14 +28,14 @@ func Terms(f *chain.Function, x [][]float64) []float64 {
 // places with. A power of 2 is divided out exactly.
 const weight = 0x1p200
 
-// DerivativeTerms returns the series of the derivative of f(x(ε)) in the
+// derivativeTerms returns the series of the derivative of f(x(ε)) in the
 // parameter, given those of the values and of their derivatives x′(ε).
 //
 // That takes series in two variables, ε and the change δ of the parameter. With
 // n terms, Kronecker's substitution δ = w εⁿ makes them series in one:
 //
 //	f(x + δ x′) - f(x) = w εⁿ (d/dp) f(x) + O(ε²ⁿ).
-func DerivativeTerms(f *chain.Function, x, derivatives [][]float64) []float64 {
+func derivativeTerms(f *chain.Function, x, derivatives []Estimate) []float64 {
 	n := min(shortest(x), shortest(derivatives))
 	if n == 0 {
 		return nil
@@ -43,8 +43,8 @@ func DerivativeTerms(f *chain.Function, x, derivatives [][]float64) []float64 {
 	compose := func(w float64) jet.Jet {
 		arguments, series := make([]jet.Jet, len(x)), make([]float64, 2*n)
 		for i := range x {
-			copy(series, x[i][:n])
-			floats.ScaleTo(series[n:], w, derivatives[i][:n])
+			copy(series, x[i].Terms[:n])
+			floats.ScaleTo(series[n:], w, derivatives[i].Terms[:n])
 			arguments[i] = jet.New(series...)
 		}
 		clear(series)
@@ -54,21 +54,18 @@ func DerivativeTerms(f *chain.Function, x, derivatives [][]float64) []float64 {
 	return coefficients(compose(weight).Sub(compose(0)).Scale(1/weight), n, 2*n)
 }
 
-func shortest(series [][]float64) int {
-	if len(series) == 0 {
-		return 0
-	}
-	return len(slices.MinFunc(series, func(a, b []float64) int { return len(a) - len(b) }))
+func shortest(series []Estimate) int {
+	return len(slices.MinFunc(series, func(a, b Estimate) int { return len(a.Terms) - len(b.Terms) }).Terms)
 }
 
 // coefficients returns those from one order up to another, or nil unless all are finite.
-func coefficients(a jet.Jet, from, to int) (terms []float64) {
+func coefficients(a jet.Jet, from, to int) (all []float64) {
 	for k := from; k < to; k++ {
 		c := a.Coefficient(k)
 		if math.IsNaN(c) || math.IsInf(c, 0) {
 			return nil
 		}
-		terms = append(terms, c)
+		all = append(all, c)
 	}
-	return terms
+	return all
 }

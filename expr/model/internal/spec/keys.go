@@ -14,7 +14,7 @@ const version = 1
 var (
 	modelKeys = []string{
 		"description", "time", "eps", "parameters", "define", "tables", "states", "where", "reachable",
-		"matrix", "transitions", "kernel", "snapshots", "normalize", "rewards", "initial", "version", "$schema",
+		"matrix", "transitions", "kernel", "snapshots", "normalize", "rewards", "results", "initial", "version", "$schema",
 	}
 	ruleKeys     = []string{"from", "when", "for", "to", "prob", "rate", "earn"}
 	tableKeys    = []string{"file", "sheet", "x", "y", "decimal", "origin", "unit", "interpolate", "harmonics", "period", "extend"}
@@ -34,6 +34,7 @@ func meantKey(name string, known []string) string {
 		"transitions rules events",
 		"normalize normalise",
 		"rewards costs",
+		"results outputs outcomes",
 		"initial start init",
 		"from source",
 		"when if guard condition where",

@@ -70,6 +70,7 @@ func (r *reader) model(root *yaml.Node) *File {
 	for _, e := range r.entries(top.section("rewards"), "rewards", "a map that names each reward, such as {cost: ...}") {
 		f.Rewards = append(f.Rewards, Reward{e.key, r.vector(e.value, e.key.Value)})
 	}
+	f.Results = r.pairs(top.section("results"), "results")
 	r.checkRewardNames(f)
 	r.agree(f, top, r.pos(root))
 	return f

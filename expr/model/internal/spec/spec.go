@@ -46,6 +46,7 @@ type File struct {
 	Normalize   bool
 
 	Rewards []Reward
+	Results []Pair
 	Initial Vector
 }
 
