@@ -4,39 +4,54 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
+	"github.com/slowchain/slowchain/numeric/internal/asymptotic"
+	"github.com/slowchain/slowchain/numeric/internal/direct"
+	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/work"
 )
 
-// auto meets the tolerance by the series where it can, and otherwise directly,
-// within a budget unless that is 0.
-func (q *question) auto(ctx context.Context, times []float64, budget float64) ([][]Result, error) {
-	results := make([][]Result, len(times))
-	rest := *q
-	if !q.prefersDirect(times) {
-		first := *q
-		first.progress, rest.progress = q.progress.part(0, 0.5), q.progress.part(0.5, 1)
+// auto meets the tolerance by the series where it can, and otherwise directly.
+type auto struct{ series, direct problem.Solver }
+
+func newAuto(series asymptotic.Solver) auto {
+	series.Tentative = true
+	return auto{series, direct.Solver{Bridge: true}}
+}
+
+const (
+	// fewSteps is about the number of products with the matrix that a series takes.
+	fewSteps = 48
+	// unfactoredBudget is what stepping may cost where no factorization fits in memory.
+	unfactoredBudget = 5e9
+)
+
+func (a auto) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
+	answers, account := make([][]problem.Answer, p.Points()), p.Work
+	if !prefersDirect(ctx, p) {
+		first := *p
+		first.Work, account = p.Work.Part(0, 0.5), p.Work.Part(0.5, 1)
 		// If the model is at fault, the direct method will say so too.
-		if found, err := first.series(ctx, times); err == nil {
-			results = found
+		if found, err := a.series.Solve(ctx, &first); err == nil {
+			answers = found
 		}
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	open, at := pending(times, results, settled)
+	open := problem.Pending(answers, problem.Settled)
 	if len(open) == 0 {
-		return results, nil
+		return answers, nil
 	}
-	// Where no factorization fits in memory, stepping is allowed only if it is short.
+	rest := p.Only(open...)
+	rest.Work = account
 	var unfit error
-	if q.steps(times) > fewSteps {
-		if _, unfit = q.plan(); unfit != nil && budget == 0 {
-			budget = referenceBudget
+	if steps(p) > fewSteps {
+		if _, unfit = p.Plan(ctx); unfit != nil && account.Budget == 0 {
+			rest.Work.Budget = unfactoredBudget
 		}
 	}
-	found, err := rest.direct(ctx, at, true, budget)
+	found, err := a.direct.Solve(ctx, rest)
 	if unfit != nil && errors.Is(err, work.ErrBudget) {
 		return nil, unfit
 	}
@@ -44,60 +59,39 @@ func (q *question) auto(ctx context.Context, times []float64, budget float64) ([
 		return nil, err
 	}
 	for j, i := range open {
-		for k, r := range results[i] {
-			if settled(results[i][k:k+1]) || (!r.doubtful() && found[j][k].Missed && r.Error < found[j][k].Error) {
+		for k, r := range answers[i] {
+			if !r.Doubtful() && (!r.Missed || found[j][k].Missed && r.Error < found[j][k].Error) {
 				found[j][k] = r
 			}
 		}
-		results[i] = found[j]
+		answers[i] = found[j]
 	}
-	return results, nil
+	return answers, nil
 }
-
-// settled says that there are results, and that all can be trusted to meet the tolerance.
-func settled(results []Result) bool {
-	return results != nil && !slices.ContainsFunc(results, func(r Result) bool { return r.Missed || r.doubtful() })
-}
-
-// pending returns the indices and the times of the results that are not done.
-func pending(times []float64, results [][]Result, done func([]Result) bool) (indices []int, at []float64) {
-	for i, t := range times {
-		if !done(results[i]) {
-			indices, at = append(indices, i), append(at, t)
-		}
-	}
-	return indices, at
-}
-
-// fewSteps is about the number of products with the matrix that a series takes.
-const fewSteps = 48
 
 // prefersDirect says that the series is not worth trying. It has no estimate of
 // its own for snapshots, and a few steps cost less.
-func (q *question) prefersDirect(times []float64) bool {
-	if q.chain.Spacing != 0 || q.horizon == 0 {
+func prefersDirect(ctx context.Context, p *problem.Problem) bool {
+	c, steps := p.Chain, steps(p)
+	if c.Spacing != 0 || p.Horizon() == 0 || steps <= fewSteps {
 		return true
 	}
-	steps := q.steps(times)
-	if steps <= fewSteps {
-		return true
-	}
-	plan, err := q.plan()
+	plan, err := p.Plan(ctx)
 	if err != nil {
 		return true
 	}
 	factor, solve := plan.Cost()
-	return steps*3*float64(len(q.chain.Pattern.Col)+q.chain.Len()) < factor+fewSteps*solve/2
+	return steps*3*float64(len(c.Pattern.Col)+c.Len()) < factor+fewSteps*solve/2
 }
 
 // steps returns about how many steps the answer depends on: +Inf if that is not
 // known, or if time is continuous.
-func (q *question) steps(times []float64) float64 {
-	if !q.discrete() {
+func steps(p *problem.Problem) float64 {
+	switch {
+	case !p.Discrete():
 		return math.Inf(1)
+	case !p.IsSum():
+		return p.Focus() - p.Start
 	}
-	if _, ok := q.measure.(Transient); ok {
-		return times[len(times)-1] - q.opt.Start
-	}
-	return min(q.horizon, math.Log(10/min(q.opt.Tol, 1))/q.alpha)
+	return min(p.Horizon(), math.Log(10/min(p.Tol, 1))/p.Alpha)
 }

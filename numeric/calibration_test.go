@@ -88,11 +88,8 @@ func TestCalibration(t *testing.T) {
 			require.True(t, truth.Reliable, label)
 
 			for _, order := range []int{g.IntN(2), 2 + g.IntN(2), 4 + g.IntN(5)} {
-				q, err := newQuestion(t.Context(), m, trial.measure, Options{Order: &order, Start: trial.start})
-				require.NoError(t, err, label)
-				own, err := q.series(t.Context(), q.times())
-				require.NoError(t, err, label)
-				assert.True(t, alone.add(own[0][0], truth), "order %d alone: %+v\ntruth %v\n%s", order, own[0][0], truth.Value, label)
+				own := seriesAlone(t, m, trial.measure, Options{Order: &order, Start: trial.start})
+				assert.True(t, alone.add(own, truth), "order %d alone: %+v\ntruth %v\n%s", order, own, truth.Value, label)
 
 				r := solve(Options{Order: &order})
 				assert.True(t, fixed.add(r, truth), "order %d: %+v\ntruth %v\n%s", order, r, truth.Value, label)
@@ -124,10 +121,13 @@ func TestCalibration(t *testing.T) {
 // calibrateMore tries the vector by state and, for an expectation, a curve whose
 // times are served from the anchors of their neighbours.
 func calibrateMore(t *testing.T, g generator, m Model, trial trial, label string, count *tally) {
-	measure, norm := anchoredAnywhere(trial.measure), math.Inf(1)
+	measure, norm := trial.measure, math.Inf(1)
+	if sum, ok := measure.(Cumulative); ok {
+		measure = Cumulative{Horizon: sum.Horizon}
+	}
 	if one, ok := measure.(Transient); ok {
 		times, spacing := one.At, math.Ceil(g.logBetween(0.003, 0.1)*min(1/m.Chain().Eps, 300))
-		for len(times) < 3*batches {
+		for len(times) < 24 {
 			times = append(times, times[len(times)-1]+spacing)
 		}
 		measure, norm = Transient{At: times}, 1
@@ -163,12 +163,19 @@ func calibrateSlope(t *testing.T, g generator, trial trial, label string, count 
 	truth := slope(solveOne(t, m, trial.measure, Options{Start: trial.start, Method: Direct, Tol: 1e-11}))
 	for _, opt := range []Options{{Order: new(g.IntN(7))}, {Method: Series, Tol: g.logBetween(1e-8, 1e-3)}} {
 		opt.Start = trial.start
-		q, err := newQuestion(t.Context(), m, trial.measure, opt)
-		require.NoError(t, err, label)
-		own, err := q.series(t.Context(), q.times())
-		require.NoError(t, err, label)
-		assert.True(t, count.add(slope(own[0][0]), truth), "slope at %d: %+v\ntruth %v\n%s", at, own[0][0].Sensitivity, truth.Value, label)
+		own := seriesAlone(t, m, trial.measure, opt)
+		assert.True(t, count.add(slope(own), truth), "slope at %d: %+v\ntruth %v\n%s", at, own.Sensitivity, truth.Value, label)
 	}
 	r := solveOne(t, m, trial.measure, Options{Start: trial.start, Method: Direct, Tol: g.logBetween(1e-8, 1e-3)})
 	assert.True(t, count.add(slope(r), truth), "direct slope at %d: %+v\ntruth %v\n%s", at, r.Sensitivity, truth.Value, label)
+}
+
+// seriesAlone returns the first result of the series, with no cross-check.
+func seriesAlone(t testing.TB, m Model, measure Measure, opt Options) Result {
+	t.Helper()
+	q, err := newQuestion(m, measure, opt)
+	require.NoError(t, err)
+	results, err := q.solve(t.Context(), started(q.series()))
+	require.NoError(t, err)
+	return results[0]
 }

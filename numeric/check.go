@@ -2,9 +2,11 @@ package numeric
 
 import (
 	"context"
-	"fmt"
 	"math"
 
+	"github.com/slowchain/slowchain/numeric/internal/frozen"
+	"github.com/slowchain/slowchain/numeric/internal/mixing"
+	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/operators/chain"
 )
 
@@ -30,6 +32,19 @@ type Diagnosis struct {
 	Breaks []Break `json:"breaks"`
 }
 
+// A Break is a step or a kink in a model.
+type Break struct {
+	At   float64 `json:"at"` // clock time
+	What string  `json:"what"`
+}
+
+// Doeblin is a proof that a chain forgets uniformly: from every state, its law
+// after Steps steps has this much Mass in common.
+type Doeblin struct {
+	Steps int     `json:"steps"`
+	Mass  float64 `json:"mass"`
+}
+
 const (
 	maxBreaks    = 10
 	maxStretches = 1 << 20
@@ -40,31 +55,34 @@ const (
 // at every step, or as densely as the formulas need if the steps are many. Of
 // the options it reads Eps, MaxMemory and Progress.
 func Check(ctx context.Context, m Model, from, to float64, opt Options) (*Diagnosis, error) {
-	q, err := newSurvey(ctx, m, opt, from, to)
+	p, _, err := aboutChain(m, opt, from, to)
 	if err != nil {
 		return nil, err
 	}
 	if to < from {
-		return nil, fmt.Errorf("the stretch runs from %g back to %g: give the earlier time first", from, to)
+		return nil, problem.Questionf("the stretch runs from %g back to %g: give the earlier time first", from, to)
 	}
-	c := q.chain
+	c := p.Chain
 	curves := []*chain.Curve{&c.Rates, &c.Surplus}
 	for i := range c.Rewards {
 		curves = append(curves, &c.Rewards[i].Running)
 	}
-	if err := q.validate(ctx, from, to, curves); err != nil {
+	if err := validate(ctx, p, from, to, curves); err != nil {
 		return nil, err
 	}
-	plan, err := q.plan()
+	plan, err := p.Plan(ctx)
 	if err != nil {
 		return nil, err
 	}
 	d := &Diagnosis{States: c.Len(), Transitions: len(c.Pattern.Col), TransientStates: c.Len(), Solver: plan.Kind()}
-	d.Breaks = append([]Break{}, findBreaks(c.Eps, from, to, maxBreaks, curves)...)
+	d.Breaks = []Break{}
+	for _, b := range p.Timeline(curves...).Breaks(from, to, maxBreaks) {
+		d.Breaks = append(d.Breaks, Break(b))
+	}
 
-	f := newFrozen(q, true)
-	factored := f.moveTo(ctx, q.theta(from)) == nil
-	classes := f.closedClasses()
+	g := frozen.NewFamily(p).Ergodic()
+	factored := g.Factor(ctx, c.Theta(from)) == nil
+	classes := p.ClosedClasses(g.Off)
 	for _, class := range classes {
 		states := make([]int, len(class))
 		for i, s := range class {
@@ -73,49 +91,52 @@ func Check(ctx context.Context, m Model, from, to float64, opt Options) (*Diagno
 		d.Classes, d.TransientStates = append(d.Classes, states), d.TransientStates-len(class)
 	}
 	if len(classes) == 1 {
-		d.Period = f.period()
+		d.Period = g.Period()
 	}
 	if factored && d.Period == 1 {
-		if memory, _ := f.recall(); finite(memory.tau) {
-			d.Memory = memory.tau / tauMargin
+		if m := mixing.Of(g); problem.Finite(m.Tau) {
+			d.Memory = m.Relaxation()
 		}
 	}
 	if c.Refine != nil {
-		d.Doeblin = f.doeblin()
+		if steps, mass := mixing.Doeblin(g); steps > 0 {
+			d.Doeblin = &Doeblin{steps, mass}
+		}
 	}
 	return d, ctx.Err()
 }
 
 // validate evaluates the chain and the curves over a stretch of time.
-func (q *question) validate(ctx context.Context, from, to float64, curves []*chain.Curve) error {
-	off := make([]float64, len(q.chain.Pattern.Col))
+func validate(ctx context.Context, p *problem.Problem, from, to float64, curves []*chain.Curve) error {
+	off := make([]float64, len(p.Chain.Pattern.Col))
 	var drivers []float64
 	visit := func(clock float64) error {
-		if q.discrete() {
+		if p.Discrete() {
 			clock = math.Floor(clock)
 		}
-		err := q.chain.RatesAt(off, q.theta(clock))
+		err := p.Chain.RatesAt(off, p.Chain.Theta(clock))
 		for _, curve := range curves {
 			if err == nil {
-				drivers, err = curve.Taylor(drivers, q.theta(clock), 0)
+				drivers, err = curve.Taylor(drivers, p.Chain.Theta(clock), 0)
 			}
 		}
 		return err
 	}
-	// Small chains can afford to be sampled more finely than Reach asks.
-	samples := min(max(2e5/float64(len(off)+1), 2*panelNodes), 256)
+	// Small chains can afford to be sampled more finely than a stretch needs.
+	samples := min(max(2e5/float64(len(off)+1), 2*problem.StretchSamples), 256)
+	timeline := p.Timeline(curves...)
 	var halfway float64 // how far half as many stretches went
-	for clock, stretches := from, 0; clock < to && q.chain.Eps != 0; stretches++ {
+	for clock, stretches := from, 0; clock < to && p.Chain.Eps != 0; stretches++ {
 		if gone := clock - from; stretches >= 256 && stretches&(stretches-1) == 0 {
 			// A steady pace shows how far the limit would reach.
 			if reach := gone * maxStretches / float64(stretches); stretches == maxStretches || gone < 3*halfway && reach < to-from {
-				return fmt.Errorf("the model changes too often to be checked past about time %.2g, the limit: check a shorter stretch", from+reach)
+				return chain.Limitf("the model changes too often to be checked past about time %.2g, the limit: check a shorter stretch", from+reach)
 			}
 			halfway = gone
 		}
-		end := min(max(chain.Reach(q.theta(clock), q.theta(to), curves...).End/q.chain.Eps, clock+8*ulp*math.Abs(clock)), to)
+		end := min(max(timeline.Stretch(p.Chain.Theta(clock), to).End, clock+8*problem.Ulp*math.Abs(clock)), to)
 		step := (end - clock) / samples
-		if q.discrete() {
+		if p.Discrete() {
 			end, step = math.Ceil(end), max(step, 1)
 		}
 		for i := 0.0; i < samples && clock+i*step < end; i++ {
@@ -127,7 +148,31 @@ func (q *question) validate(ctx context.Context, from, to float64, curves []*cha
 			return err
 		}
 		clock = end
-		q.progress.report((clock - from) / (to - from))
+		p.Work.Progress.Report((clock - from) / (to - from))
 	}
 	return visit(to)
+}
+
+// aboutChain returns a problem with no measure, for a question about the chain
+// itself at some times, and the options with their defaults.
+func aboutChain(m Model, opt Options, times ...float64) (*problem.Problem, Options, error) {
+	c, err := chainOf(m)
+	if err != nil {
+		return nil, opt, err
+	}
+	c = new(*c)
+	q, err := askOfChain(problem.New(c), opt)
+	if err != nil {
+		return nil, opt, err
+	}
+	if len(q.opt.Eps) > 1 {
+		return nil, opt, problem.Questionf("there are several values of eps: give one")
+	}
+	for _, t := range times {
+		if err := checkClock(c, "the time", t); err != nil {
+			return nil, opt, err
+		}
+	}
+	c.Eps = q.opt.Eps[0]
+	return q.base, q.opt, nil
 }

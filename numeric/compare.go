@@ -3,7 +3,6 @@ package numeric
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -11,6 +10,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/slowchain/slowchain/numeric/internal/direct"
+	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/numeric/internal/work"
 	"github.com/slowchain/slowchain/operators/chain"
 )
 
@@ -38,6 +40,8 @@ type Comparison struct {
 	// derivatives, and stands under the first kind only.
 	Approximations []Approximation `json:"approximations"`
 	Warnings       []string        `json:"warnings"`
+	// Remedies has those of the Warnings whose remedy is an option.
+	Remedies map[string]Remedy `json:"-"`
 }
 
 // An Approximation is the series to one order, with one kind of derivative.
@@ -68,19 +72,26 @@ const (
 // if 0. Start, FDStep, AbsTol, MaxMemory and Progress are read too. A kind of
 // derivative that the model does not have is left out with a warning.
 func Compare(ctx context.Context, m Model, measure Measure, sweep Sweep, opt Options) ([]Comparison, error) {
-	questions, err := sweep.questions(ctx, m, measure, opt)
+	c, err := chainOf(m)
+	if err == nil {
+		measure, err = valueOf(measure)
+	}
+	if err != nil {
+		return nil, err
+	}
+	questions, err := sweep.questions(c, measure, opt)
 	if err != nil {
 		return nil, err
 	}
 	kinds := slices.Clone(sweep.Derivatives)
 	if len(kinds) == 0 {
 		kinds = []Derivatives{Exact, FD, Fit}
-		if questions[0].chain.Spacing != 0 {
+		if c.Spacing != 0 {
 			kinds = kinds[1:]
 		}
 	}
 	for _, kind := range kinds {
-		if _, _, err := prepare(m, Options{Order: &sweep.Order, Derivatives: kind}); err != nil {
+		if _, err := (Options{Order: &sweep.Order, Derivatives: kind}).resolve(c); err != nil {
 			return nil, err
 		}
 	}
@@ -89,7 +100,7 @@ func Compare(ctx context.Context, m Model, measure Measure, sweep Sweep, opt Opt
 		return nil, err
 	}
 	if !sweep.HoldTheta && len(questions) > 1 && anchorMoves(measure, opt.Start) {
-		warnAll(all, "the anchor's θ moves with eps, and the errors with it, so the slopes say little about the order: hold θ, with --hold-theta")
+		warnAll(all, "the anchor's θ moves with eps, and the errors with it, so the slopes say little about the order: hold θ", HoldTheta)
 	}
 	var faults []error
 	for i, kind := range kinds {
@@ -98,7 +109,7 @@ func Compare(ctx context.Context, m Model, measure Measure, sweep Sweep, opt Opt
 		}
 		if err := approximate(ctx, all, questions, kind, sweep.Order); err != nil {
 			faults = append(faults, err)
-			warnAll(all, fmt.Sprintf("%s derivatives are left out: %v", kind, err))
+			warnAll(all, fmt.Sprintf("%s derivatives are left out: %v", kind, err), 0)
 		}
 	}
 	if len(all[0].Approximations) == 0 || ctx.Err() != nil {
@@ -108,9 +119,8 @@ func Compare(ctx context.Context, m Model, measure Measure, sweep Sweep, opt Opt
 }
 
 // questions returns one question for the direct method at each ε.
-func (s Sweep) questions(ctx context.Context, m Model, measure Measure, opt Options) ([]*question, error) {
-	c, _, err := prepare(m, Options{Eps: opt.Eps})
-	if err != nil {
+func (s Sweep) questions(c *chain.Chain, measure Measure, opt Options) ([]*question, error) {
+	if _, err := (Options{Eps: opt.Eps}).resolve(c); err != nil {
 		return nil, err
 	}
 	list := opt.Eps
@@ -122,28 +132,25 @@ func (s Sweep) questions(ctx context.Context, m Model, measure Measure, opt Opti
 	}
 	switch {
 	case slices.Max(list) == 0:
-		return nil, errors.New("eps is 0, so nothing changes and there is nothing to compare: give values above 0")
+		return nil, problem.Questionf("eps is 0, so nothing changes and there is nothing to compare: give values above 0")
 	case s.HoldTheta && (c.Eps == 0 || slices.Min(list) == 0):
-		return nil, errors.New("θ cannot be held with an eps of 0: leave that value out, and give the model an eps above 0")
+		return nil, problem.Questionf("θ cannot be held with an eps of 0: leave that value out, and give the model an eps above 0")
 	}
-	whole := newProgress(opt.Progress)
+	blank, whole := problem.New(withoutTangent(c)), work.NewProgress(opt.Progress)
 	questions := make([]*question, len(list))
 	for i, eps := range list {
 		stretch := func(clock float64) float64 { return clock }
 		if s.HoldTheta {
 			stretch = stretcher(c.Time, c.Eps/eps)
 		}
-		q, err := newQuestion(ctx, withoutTangent(c), stretched(measure, stretch), Options{
+		q, err := ask(blank, stretched(measure, stretch), Options{
 			Method: Direct, Tol: cmp.Or(opt.Tol, compareTol), AbsTol: opt.AbsTol,
 			Eps: []float64{eps}, Start: stretch(opt.Start), FDStep: opt.FDStep, MaxMemory: opt.MaxMemory,
 		})
 		if err != nil {
 			return nil, err
 		}
-		if i > 0 {
-			q.structure = questions[0].structure
-		}
-		q.progress, questions[i] = whole.nth(i, len(list)), q
+		q.base.Work.Progress, questions[i] = whole.Nth(i, len(list)), q
 	}
 	return questions, nil
 }
@@ -181,32 +188,34 @@ func stretched(measure Measure, stretch func(clock float64) float64) Measure {
 func directValues(ctx context.Context, questions []*question, measure Measure) ([]Comparison, error) {
 	var all []Comparison
 	for _, q := range questions {
-		byTime, err := q.direct(ctx, q.times(), true, 0)
+		results, err := q.solve(ctx, started(direct.Solver{Bridge: true}))
 		if err != nil {
-			return nil, fmt.Errorf("with eps %g: %w", q.chain.Eps, err)
+			return nil, fmt.Errorf("with eps %g: %w", q.opt.Eps[0], err)
 		}
-		for i, r := range q.arrange(q.times(), byTime) {
+		for i, r := range results {
 			if i == len(all) {
 				all = append(all, Comparison{Reward: r.Reward, Warnings: []string{}})
 			}
 			c := &all[i]
 			if t, ok := measure.(Transient); ok {
-				c.At = new(t.At[i/len(q.chain.Rewards)])
+				c.At = new(t.At[i/len(q.base.Chain.Rewards)])
 			}
 			c.Eps, c.Direct = append(c.Eps, r.Eps), append(c.Direct, r.Estimate)
 			if !r.Reliable {
-				c.warn(fmt.Sprintf("the direct value at eps %g is in doubt: %s", r.Eps, r.Warnings[0]))
+				c.warn(fmt.Sprintf("the direct value at eps %g is in doubt: %s", r.Eps, r.Warnings[0]), r.Remedies[r.Warnings[0]])
 			}
 		}
 	}
 	return all, nil
 }
 
-func (c *Comparison) warn(warning string) { c.Warnings = append(c.Warnings, warning) }
+func (c *Comparison) warn(warning string, remedy Remedy) {
+	c.Warnings, c.Remedies = append(c.Warnings, warning), withRemedy(c.Remedies, warning, remedy)
+}
 
-func warnAll(all []Comparison, warning string) {
+func warnAll(all []Comparison, warning string, remedy Remedy) {
 	for i := range all {
-		all[i].warn(warning)
+		all[i].warn(warning, remedy)
 	}
 }
 
@@ -234,9 +243,9 @@ func approximate(ctx context.Context, all []Comparison, questions []*question, k
 		c := &all[i]
 		for k := min(len(c.Approximations), 1); k <= order; k++ {
 			a := Approximation{Derivatives: kind, Order: k}
-			for j, direct := range c.Direct {
+			for j, exact := range c.Direct {
 				value := sums[j][k][i].Value
-				a.Values, a.Errors = append(a.Values, value), append(a.Errors, math.Abs(value-direct.Value))
+				a.Values, a.Errors = append(a.Values, value), append(a.Errors, math.Abs(value-exact.Value))
 			}
 			a.Slope = c.slope(a.Errors)
 			c.Approximations = append(c.Approximations, a)
@@ -244,7 +253,7 @@ func approximate(ctx context.Context, all []Comparison, questions []*question, k
 			// Where the error does not fall as it should, the series may know why.
 			slowest := sums[slices.Index(c.Eps, slices.Min(c.Eps))][k][i]
 			if kind == Exact && k == order && a.Slope != nil && *a.Slope < float64(k)+0.5 && !slowest.Reliable {
-				c.warn(fmt.Sprintf("even at eps %g, %s", slowest.Eps, slowest.Warnings[0]))
+				c.warn(fmt.Sprintf("even at eps %g, %s", slowest.Eps, slowest.Warnings[0]), slowest.Remedies[slowest.Warnings[0]])
 			}
 		}
 	}
@@ -255,7 +264,8 @@ func approximate(ctx context.Context, all []Comparison, questions []*question, k
 // all, but for a fit, whose every coefficient changes with its degree.
 func (q *question) partialSums(ctx context.Context, kind Derivatives, order int) ([][]Result, error) {
 	run := *q
-	run.progress, run.opt.Method, run.opt.Derivatives, run.opt.Tol = progress{}, Series, kind, defaultTol
+	run.base, run.opt.Method, run.opt.Derivatives = new(*q.base), Series, kind
+	run.base.Work, run.base.Tol = work.Account{}, defaultTol
 	sums := make([][]Result, order+1)
 	for k := order; k >= 0; k-- {
 		if k < order && kind != Fit {
@@ -266,11 +276,10 @@ func (q *question) partialSums(ctx context.Context, kind Derivatives, order int)
 			continue
 		}
 		run.opt.Order = &k
-		byTime, err := run.series(ctx, q.times())
-		if err != nil {
+		var err error
+		if sums[k], err = run.solve(ctx, started(run.series())); err != nil {
 			return nil, err
 		}
-		sums[k] = run.arrange(q.times(), byTime)
 	}
 	return sums, nil
 }
@@ -280,7 +289,7 @@ func (c *Comparison) slope(errs []float64) *float64 {
 	var x, y []float64
 	for _, eps := range slices.Compact(slices.Sorted(slices.Values(c.Eps))) {
 		i := slices.Index(c.Eps, eps)
-		floor := c.Direct[i].Error + 8*ulp*math.Abs(c.Direct[i].Value)
+		floor := c.Direct[i].Error + 8*problem.Ulp*math.Abs(c.Direct[i].Value)
 		if eps > 0 && c.Direct[i].Reliable && errs[i] > slopeMargin*floor && len(x) < slopePoints {
 			x, y = append(x, math.Log(eps)), append(y, math.Log(errs[i]))
 		}
@@ -289,7 +298,7 @@ func (c *Comparison) slope(errs []float64) *float64 {
 		return nil
 	}
 	_, slope := stat.LinearRegression(x, y, nil, false)
-	if !finite(slope) {
+	if !problem.Finite(slope) {
 		return nil
 	}
 	return &slope

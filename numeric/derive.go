@@ -3,12 +3,13 @@ package numeric
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/slowchain/slowchain/numeric/internal/expansion"
+	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/operators/sparse"
 )
 
@@ -25,27 +26,27 @@ type Derivation struct {
 func Derive(ctx context.Context, m Model, d Derivation, opt Options) ([]*Matrix, error) {
 	at, order := d.At, d.Order
 	opt.Method, opt.Order = Series, &order
-	q, err := newSurvey(ctx, m, opt, at)
+	p, opt, err := aboutChain(m, opt, at)
 	if err != nil {
 		return nil, err
 	}
-	c := q.chain
-	if need := 8 * int64(order+1) * int64(len(c.Pattern.Col)+c.Len()); need > q.opt.MaxMemory {
-		return nil, fmt.Errorf("the matrices would take %.2g GB, past the limit: lower the order or raise --max-memory", float64(need)/1e9)
+	c := p.Chain
+	if need := 8 * int64(order+1) * int64(len(c.Pattern.Col)+c.Len()); need > p.MaxMemory {
+		return nil, problem.Memoryf("the matrices would take %.2g GB, past the limit: lower the order or raise the limit", float64(need)/1e9)
 	}
-	if c.Eps == 0 && q.opt.Derivatives != Exact {
-		return nil, errors.New("finite differences need θ to move: give an eps above 0")
+	if err := checkDifferences(p, opt); err != nil {
+		return nil, err
 	}
-	rates := taylor{curve: &c.Rates, theta: q.theta(at), sigma: 1, stencil: q.stencil(order, d.Backward)}
+	rates := expansion.Taylor{Curve: &c.Rates, Theta: c.Theta(at), Sigma: 1, Stencil: opt.derivatives().Stencil(p, order, d.Backward)}
 	matrices := make([]*Matrix, order+1)
 	factorial := 1.0
 	for k := range matrices {
 		a := &Matrix{c.Pattern, make([]float64, len(c.Pattern.Col)), make([]float64, c.Len())}
 		if k == 0 {
-			err = c.RatesAt(a.off, rates.theta)
+			err = c.RatesAt(a.off, rates.Theta)
 		} else {
 			factorial *= float64(k)
-			err = rates.coefficient(a.off, k)
+			err = rates.Coefficient(a.off, k)
 		}
 		if err = errors.Join(err, ctx.Err()); err != nil {
 			return nil, err
@@ -55,13 +56,13 @@ func Derive(ctx context.Context, m Model, d Derivation, opt Options) ([]*Matrix,
 				a.off[e] *= factorial
 				a.diagonal[i] -= a.off[e]
 			}
-			if k == 0 && q.discrete() {
-				if a.diagonal[i]++; a.diagonal[i] <= 64*ulp {
+			if k == 0 && p.Discrete() {
+				if a.diagonal[i]++; a.diagonal[i] <= 64*problem.Ulp {
 					a.diagonal[i] = 0
 				}
 			}
-			if !finite(a.diagonal[i]) {
-				return nil, fmt.Errorf("derivative %d overflows: lower the order", k)
+			if !problem.Finite(a.diagonal[i]) {
+				return nil, problem.Questionf("derivative %d overflows: lower the order", k)
 			}
 		}
 		matrices[k] = a
@@ -69,23 +70,11 @@ func Derive(ctx context.Context, m Model, d Derivation, opt Options) ([]*Matrix,
 	return matrices, nil
 }
 
-// newSurvey returns a question about the chain itself, with no measure.
-func newSurvey(ctx context.Context, m Model, opt Options, times ...float64) (*question, error) {
-	c, opt, err := prepare(m, opt)
-	if err != nil {
-		return nil, err
+func checkDifferences(p *problem.Problem, opt Options) error {
+	if p.Chain.Eps == 0 && opt.Derivatives != Exact {
+		return problem.Questionf("finite differences need θ to move: give an eps above 0")
 	}
-	if len(opt.Eps) > 1 {
-		return nil, errors.New("there are several values of eps: give one")
-	}
-	for _, t := range times {
-		if err := checkClock(c, "the time", t); err != nil {
-			return nil, err
-		}
-	}
-	c = new(*c)
-	c.Eps = opt.Eps[0]
-	return &question{chain: c, opt: opt, progress: newProgress(opt.Progress), structure: newStructure(ctx, c, opt.MaxMemory)}, nil
+	return nil
 }
 
 // A Matrix is a sparse square matrix that gonum can read.

@@ -30,12 +30,9 @@ func assertWordsGiveTerms(t *testing.T, m Model, measure Measure, order int, opt
 	words, err := formula.Words(t.Context(), order)
 	require.NoError(t, err)
 	opt.Method, opt.Order = Series, &order
-	q, err := newQuestion(t.Context(), m, measure, opt)
-	require.NoError(t, err)
-	results, err := q.series(t.Context(), q.times())
-	require.NoError(t, err)
-	for k, want := range results[0][0].Terms {
-		got := evalOne(t, m, measure, words[k].String(), opt).Value * math.Pow(q.chain.Eps, float64(k))
+	r := seriesAlone(t, m, measure, opt)
+	for k, want := range r.Terms {
+		got := evalOne(t, m, measure, words[k].String(), opt).Value * math.Pow(r.Eps, float64(k))
 		assert.InEpsilon(t, want, got, 1e-8, "%#v, %s derivatives, order %d", measure, opt.Derivatives, k)
 	}
 }
@@ -239,7 +236,7 @@ func TestEvalRefusals(t *testing.T) {
 		"eps above 0":      {m, discounted, "mu P1 r", Options{Derivatives: FD, Eps: []float64{0}}},
 		"limit on memory":  {m, Transient{At: make([]float64, 1e5)}, "pi r", Options{MaxMemory: 1e6}},
 		"no model":         {nil, discounted, "mu r", Options{}},
-		"has no words":     {m, nil, "mu r", Options{}},
+		"use a Discounted": {m, nil, "mu r", Options{}},
 	} {
 		_, err := Eval(t.Context(), c.m, c.measure, c.words, c.opt)
 		assert.ErrorContains(t, err, want)

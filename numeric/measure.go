@@ -1,6 +1,15 @@
 package numeric
 
-import "github.com/slowchain/slowchain/operators/chain"
+import (
+	"cmp"
+	"errors"
+	"math"
+	"reflect"
+	"slices"
+
+	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/operators/chain"
+)
 
 // A Model is anything that yields a chain: a loaded model file, or a
 // [chain.Chain] built from a Go function or from matrices.
@@ -9,7 +18,8 @@ type Model interface {
 }
 
 // A Measure is a question about a chain: [Discounted], [Hitting], [Transient]
-// or [Cumulative]. Times are on the clock, and whole numbers in discrete time.
+// or [Cumulative], or a pointer to one. Times are on the clock, and whole numbers
+// in discrete time.
 type Measure interface {
 	// Name returns the measure's name in lower case.
 	Name() string
@@ -59,3 +69,66 @@ func (Transient) Name() string { return "transient" }
 
 // Name returns "cumulative".
 func (Cumulative) Name() string { return "cumulative" }
+
+// A poser is a measure that can check its fields and put them into a question.
+type poser interface {
+	pose(q *question) error
+}
+
+// valueOf returns the measure that a value or a pointer stands for.
+func valueOf(measure Measure) (Measure, error) {
+	if v := reflect.ValueOf(measure); v.Kind() == reflect.Pointer && !v.IsNil() {
+		measure, _ = v.Elem().Interface().(Measure)
+	}
+	switch measure.(type) {
+	case Discounted, Hitting, Transient, Cumulative:
+		return measure, nil
+	}
+	return nil, problem.Questionf("the measure is a %T: use a Discounted, Hitting, Transient or Cumulative value", measure)
+}
+
+func (m Discounted) pose(q *question) error {
+	if m.Horizon == 0 && m.Alpha == 0 {
+		return problem.Questionf("without a horizon the discount rate alpha must be above 0")
+	}
+	q.base.Alpha, q.base.Horizons = m.Alpha, []float64{cmp.Or(m.Horizon, math.Inf(1))}
+	return errors.Join(checkRate(m.Alpha), checkSpan(q.base.Chain, "the horizon", m.Horizon))
+}
+
+func (m Hitting) pose(q *question) error {
+	if err := checkRate(m.Alpha); err != nil {
+		return err
+	}
+	p := q.base
+	target, err := p.Chain.States.Select(m.Target)
+	switch {
+	case err != nil:
+		return problem.Questionf("%w", err)
+	case !slices.Contains(target, true):
+		return problem.Questionf("the target %q holds no state, so it cannot be reached: widen it", m.Target)
+	}
+	p.Alpha, p.Horizons, p.Target, p.TargetText = m.Alpha, []float64{math.Inf(1)}, target, m.Target
+	return nil
+}
+
+func (m Transient) pose(q *question) error {
+	p := q.base
+	if len(m.At) == 0 {
+		return problem.Questionf("a transient expectation needs at least one time")
+	}
+	for _, t := range m.At {
+		if err := checkClock(p.Chain, "the time", t); err != nil {
+			return err
+		}
+		if t < p.Start {
+			return problem.Questionf("the time %g is before the start, %g: ask for a later time or start earlier", t, p.Start)
+		}
+	}
+	q.times, q.fromStart, p.At = m.At, m.FromStart, slices.Compact(slices.Sorted(slices.Values(m.At)))
+	return nil
+}
+
+func (m Cumulative) pose(q *question) error {
+	q.fromStart, q.base.Horizons = m.FromStart, []float64{m.Horizon}
+	return checkSpan(q.base.Chain, "the horizon", m.Horizon)
+}

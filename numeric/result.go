@@ -1,5 +1,14 @@
 package numeric
 
+import (
+	"math"
+	"slices"
+
+	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
+	"github.com/slowchain/slowchain/numeric/internal/work"
+)
+
 // An Estimate is a number and how far to trust it.
 type Estimate struct {
 	Value float64 `json:"value"`
@@ -26,8 +35,13 @@ type Result struct {
 	Order int `json:"order"`
 	// Missed says that a tolerance was to be met and was not.
 	Missed bool `json:"missed,omitempty"`
+	// Undefined says that a function of results has no value here, as 0/0. Its
+	// numbers are then 0, and not reliable.
+	Undefined bool `json:"undefined,omitempty"`
 	// Warnings each name a cause for doubt and its remedy.
 	Warnings []string `json:"warnings"`
+	// Remedies has those of the Warnings whose remedy is an option.
+	Remedies map[string]Remedy `json:"-"`
 
 	// ByState is the law at time At for a transient expectation, and the value
 	// from each starting state for the other measures.
@@ -43,17 +57,72 @@ type Result struct {
 	// Sensitivity is the derivative of Value, if the chain has a tangent.
 	Sensitivity *Sensitivity `json:"sensitivity,omitempty"`
 
-	truncation float64 // the part of Error that the later terms show
-	sharpening float64 // the tolerance of a check that Error would gain by, or 0
+	// Work is that of all the results for this ε together.
+	Work Work `json:"-"`
 }
 
-// doubtful says that an error cannot be trusted, be it only that of the derivative.
-func (r *Result) doubtful() bool {
-	return !r.Reliable || r.Sensitivity != nil && !r.Sensitivity.Reliable
+// Work counts the operations behind an answer, checks and failed attempts included.
+type Work struct {
+	Products       int64 `json:"products"` // of a vector with P, Q or their derivatives
+	Solves         int64 `json:"solves"`   // with a factored matrix
+	Factorizations int64 `json:"factorizations"`
+	Steps          int64 `json:"steps"` // in time, of the chain or of an integrator
 }
 
 // A Sensitivity is the derivative of a result in a parameter of the model.
 type Sensitivity struct {
 	Parameter string `json:"parameter"`
 	Estimate
+}
+
+// results puts the answers to a problem in the order asked for.
+func (q *question) results(p *problem.Problem, answers [][]problem.Answer) []Result {
+	var results []Result
+	add := func(point int, at *float64) {
+		for k, a := range answers[point] {
+			r := q.result(p, k, a)
+			r.At = at
+			results = append(results, r)
+		}
+	}
+	if p.IsSum() {
+		add(0, nil)
+	}
+	for _, t := range q.times {
+		point, _ := slices.BinarySearch(p.At, t)
+		add(point, &t)
+	}
+	return results
+}
+
+// result keeps the promises of a Result: finite numbers, and a warning for
+// whatever falls short.
+func (q *question) result(p *problem.Problem, reward int, a problem.Answer) Result {
+	count := p.Work.Counter.Count
+	r := Result{
+		Reward: p.Chain.Rewards[reward].Name, Eps: p.Chain.Eps,
+		Estimate: newEstimate(a.Estimate), Method: Method(a.Method), Order: max(len(a.Terms)-1, 0), Missed: a.Missed,
+		ByState: a.ByState, ByStateError: a.ByStateError, QuadratureError: a.QuadratureError,
+		Work: Work{count(work.Products), count(work.Solves), count(work.Factorizations), count(work.Steps)},
+	}
+	if a.Slope != nil {
+		r.Sensitivity = &Sensitivity{p.Chain.Tangent.Parameter, newEstimate(*a.Slope)}
+	}
+	if !problem.Finite(r.ByStateError) {
+		r.Reliable, r.ByStateError = false, 2*max(vec.MaxAbs(r.ByState), 1)
+	}
+	q.explain(&r, p, a.Doubts)
+	return r
+}
+
+// newEstimate replaces an infinite error by the size of the terms.
+func newEstimate(from problem.Estimate) Estimate {
+	e := Estimate(from)
+	if e.Terms == nil {
+		e.Terms = []float64{}
+	}
+	if !problem.Finite(e.Error) {
+		e.Reliable, e.Error = false, max(math.Abs(e.Value), vec.MaxAbs(e.Terms))
+	}
+	return e
 }

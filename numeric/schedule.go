@@ -3,9 +3,9 @@ package numeric
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"math"
+
+	"github.com/slowchain/slowchain/numeric/internal/perturb"
+	"github.com/slowchain/slowchain/numeric/internal/problem"
 )
 
 // SolveSchedule is [Solve] for the chain whose step k, counted from 0, uses
@@ -21,66 +21,73 @@ import (
 func SolveSchedule(ctx context.Context, m Model, measure Measure, a func(step int) float64, opt Options) ([]Result, error) {
 	switch {
 	case a == nil:
-		return nil, errors.New("there is no schedule")
+		return nil, problem.Questionf("there is no schedule")
 	case opt.Start != 0:
-		return nil, errors.New("a schedule counts its steps from 0: leave the start out, and shift the schedule")
+		return nil, problem.Questionf("a schedule counts its steps from 0: leave the start out, and shift the schedule")
 	}
-	return solveByStep(ctx, m, measure, opt, "a schedule", func(q *question) ([]Result, error) {
-		if q.target == nil && min(q.horizon, -math.Log(q.opt.Tol)/q.alpha) > maxStep {
-			return nil, errTooManySteps
+	q, err := newStepwise(m, measure, opt, "a schedule")
+	if err != nil {
+		return nil, err
+	}
+	schedule, stepping := perturb.Schedule(a), q.reference(Direct)
+	if q.opt.Method == Series {
+		return q.solve(ctx, q.perturbed(schedule, stepping))
+	}
+	return q.solve(ctx, started(problem.SolverFunc(func(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
+		p, err := schedule.Follow(ctx, p)
+		if err != nil {
+			return nil, err
 		}
-		stepped := q.scheduled(ctx, a)
-		if q.opt.Method != Series {
-			return q.solveFor(ctx, stepped, Direct, q.opt.Tol, q.progress)
-		}
-		return q.perturbedSeries(ctx, schedule(a), stepped, Direct)
-	})
+		return stepping.Solve(ctx, p)
+	})))
 }
 
-// A schedule gives a(k).
-type schedule func(step int) float64
-
-// maxStep is the last step of a schedule. Each one has to be looked at.
-const maxStep = 1 << 30
-
-var errTooManySteps = errors.New("the sum runs past the limit of 2^30 steps of a schedule: raise the discount rate, or give a horizon")
-
-func (a schedule) at(step int) (float64, error) {
-	if step > maxStep {
-		return 0, errTooManySteps
+// SolveDifferences is [Solve] by the paper's approximation for a given sequence
+// of matrices P_1, P_2, ..., which needs no derivatives:
+//
+//	μ G r + Σ_k β^k μ P_1^(k-1) (P_k - P_1) G r.
+//
+// It takes a [Discounted] or [Hitting] measure in discrete time. Term d has d
+// of the raw differences P_k - P_1, counting those of a reward that varies. The
+// order is 1 unless the options give another.
+func SolveDifferences(ctx context.Context, m Model, measure Measure, opt Options) ([]Result, error) {
+	if cmp.Or(opt.Method, Series) != Series || cmp.Or(opt.Derivatives, Exact) != Exact || opt.FDStep != 0 {
+		return nil, problem.Questionf("the raw differences are a series without derivatives: leave out the method, the derivatives and their step")
 	}
-	value := a(step)
-	if !finite(value) {
-		return 0, fmt.Errorf("the schedule is %g at step %d: it must be a finite number at every step from 0", value, step)
+	opt.Order, opt.Derivatives = cmp.Or(opt.Order, new(1)), Exact
+	q, err := newStepwise(m, measure, opt, "the raw differences")
+	if err != nil {
+		return nil, err
 	}
-	return value, nil
+	return q.solve(ctx, q.perturbed(perturb.Differences{}, q.reference(Auto)))
 }
 
-// heldFrom looks back from the last step that matters for a change.
-func (a schedule) heldFrom(ctx context.Context, last float64) float64 {
-	if last > maxStep {
-		return math.Inf(1)
+// newStepwise checks a question that is to be answered one step at a time, by what is named.
+func newStepwise(m Model, measure Measure, opt Options, what string) (*question, error) {
+	q, err := newQuestion(m, measure, opt)
+	if err != nil {
+		return nil, err
 	}
-	step := int(last)
-	for held := a(step); step > 0 && a(step-1) == held; step-- {
-		if step%(1<<16) == 0 && ctx.Err() != nil {
-			break
-		}
+	_, discounted := q.measure.(Discounted)
+	switch p := q.base; {
+	case !discounted && p.Target == nil:
+		return nil, problem.Questionf("only a discounted or a hitting reward can use %s", what)
+	case !p.Discrete():
+		return nil, problem.Questionf("only a chain in discrete time can use %s, and this one is in continuous time", what)
+	case p.Chain.Tangent != nil || opt.ByState:
+		return nil, problem.Questionf("sensitivities and values by state cannot use %s: leave one or the other out", what)
 	}
-	return float64(step)
+	return q, nil
 }
 
-// perturb expands the drivers at ε a(k) in ε: coefficient j gains a(k)^j.
-func (a schedule) perturb(d *drift, step int) error {
-	value, err := a.at(step)
-	if err = cmp.Or(err, d.anchored.need(d.degree)); err != nil {
-		return err
-	}
-	for b := range d.curve.Width() {
-		power, coefs := 1.0, d.of(b)
-		for j, c := range d.anchored.of(b)[:len(coefs)] {
-			coefs[j], power = power*c, power*value
-		}
-	}
-	return nil
+// reference returns the route of a method, without the options of the series.
+func (q *question) reference(method Method) problem.Solver {
+	return (&question{base: q.base, opt: Options{Method: method, Derivatives: Exact}}).route()
+}
+
+// perturbed returns the route by the series of a perturbation.
+func (q *question) perturbed(p perturb.Perturbation, reference problem.Solver) problem.Solver {
+	s := perturb.Solver{Perturbation: p, Derivatives: q.opt.derivatives(), Reference: reference}
+	s.Order, s.Fixed = q.series().FixedOrder()
+	return started(s)
 }

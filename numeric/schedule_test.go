@@ -131,7 +131,7 @@ func TestScheduleAtRest(t *testing.T) {
 	assert.InEpsilon(t, want, r.Terms[1], 1e-9)
 	assert.True(t, r.Reliable)
 	second := 0.04 * 0.04 * evalOne(t, m, measure, "mu G P1 G P1 G r", Options{}).Value
-	assert.InEpsilon(t, knownMargin*second, r.Error, 0.1)
+	assert.InEpsilon(t, 1.25*second, r.Error, 0.1)
 }
 
 // Theorems 1 and 2 with arbitrary a_k, and the recipe from raw differences, by

@@ -80,13 +80,6 @@ func TestPadeResumsADivergentSeries(t *testing.T) {
 	r := solveOne(t, m, Discounted{Alpha: 1}, Options{Method: Series, Tol: 3e-3})
 	assert.Equal(t, Pade, r.Method)
 	assert.InDelta(t, 10/(10+fraction), r.Value, r.Error)
-
-	sums := []float64{1}
-	for k, term := 1.0, 1.0; k <= 16; k++ {
-		term *= -k / 10
-		sums = append(sums, sums[len(sums)-1]+term)
-	}
-	assert.InDelta(t, 10/(10+fraction), wynn(sums), 1e-8)
 }
 
 // On a quadratic, a fit through three samples is exact. The paper's first

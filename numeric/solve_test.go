@@ -146,7 +146,7 @@ func TestIllPosedQuestions(t *testing.T) {
 		{flip, at(2), Options{Order: new(MaxOrder + 1)}, `limit is 0 to 60`},
 		{flip, at(2), Options{Order: new(1), Method: Direct}, `belong to the series`},
 		{flip, at(2), Options{Tol: math.NaN()}, `finite number`},
-		{callCentre(1000), at(30), Options{Order: new(30), MaxMemory: 1 << 20}, `max-memory`},
+		{callCentre(1000), at(30), Options{Order: new(30), MaxMemory: 1 << 20}, `raise the limit`},
 	} {
 		_, err := Solve(t.Context(), parseModel(t, c.text), c.measure, c.opt)
 		require.Error(t, err, c.want)

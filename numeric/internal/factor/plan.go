@@ -51,7 +51,7 @@ func Analyze(ctx context.Context, p *sparse.Pattern, maxMemory int64) (*Plan, er
 	best := cmp.Or(cheapest(plans, roomy), cheapest(plans, limit))
 	if best == nil {
 		least := slices.MinFunc(plans, func(a, b *Plan) int { return cmp.Compare(a.bytes, b.bytes) })
-		return nil, fmt.Errorf("the linear systems on %d states need about %s of memory, past the limit of %s; raise it with --max-memory",
+		return nil, fmt.Errorf("the linear systems on %d states need about %s of memory, past the limit of %s: raise the limit",
 			p.Len(), byteSize(least.bytes), byteSize(limit))
 	}
 	if best.iterative {

@@ -36,7 +36,7 @@ func TestAnalyzeKeepsToTheMemoryLimit(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, "Krylov", cramped.Kind(), "the caller needs room too")
 	_, err = Analyze(t.Context(), s.Pattern, 1e6)
-	require.ErrorContains(t, err, "past the limit of 1 MB; raise it with --max-memory")
+	require.ErrorContains(t, err, "past the limit of 1 MB: raise the limit")
 }
 
 func TestKrylovHasARescueOnlyIfThatFits(t *testing.T) {

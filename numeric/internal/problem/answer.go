@@ -66,6 +66,10 @@ type Answer struct {
 	// ByState is the [Vector] asked for. Answers may share it.
 	ByState      []float64
 	ByStateError float64
+
+	// QuadratureError is the part of Error that is due to the nodes of a real
+	// state, or nil for other chains.
+	QuadratureError *float64
 }
 
 // Doubtful says that an error cannot be trusted, be it only that of the derivative.

@@ -28,4 +28,7 @@ const (
 	UncheckedSlope                // a check of the sensitivity would cost too much
 	UncheckedStencil              // a check of the finite differences would cost too much
 	UnboundedTail                 // no bound was found on what is earned after At
+	CoarseNodes                   // the value moves by Size when the nodes are refined
+	Leak                          // the kernel loses mass, as Detail says
+	NoDoeblin                     // the kernel fails the Doeblin condition
 )

@@ -214,5 +214,8 @@ func (p *Problem) When(theta float64) string {
 // Ulp is the distance from 1 to the next float64.
 const Ulp = 0x1p-52
 
+// MaxSteps is the last step that a float64 can still tell from the next.
+const MaxSteps = 1 << 53
+
 // Finite says that x is neither infinite nor NaN.
 func Finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

@@ -36,6 +36,9 @@ type Stretch struct {
 	Last bool
 }
 
+// StretchSamples is the number of samples that cannot miss a feature of a stretch.
+const StretchSamples = 8
+
 // Stretch returns the one that begins at theta and heads for a clock time.
 func (t Timeline) Stretch(theta, toward float64) Stretch {
 	s := Stretch{From: theta, To: t.chain.Theta(toward), End: toward, Last: true}

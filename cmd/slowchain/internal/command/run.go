@@ -23,6 +23,7 @@ import (
 	"strings"
 
 	"github.com/slowchain/slowchain/cmd/slowchain/internal/cmdline"
+	"github.com/slowchain/slowchain/numeric"
 )
 
 // Exit statuses.
@@ -68,6 +69,9 @@ func Run(args []string, stdin, stdout, stderr *os.File) int {
 	con.finish()
 	if err == nil {
 		return exitDone
+	}
+	if errors.Is(err, numeric.ErrMemory) {
+		err = fmt.Errorf("%w (--max-memory)", err)
 	}
 	fmt.Fprintln(stderr, "slowchain:", err)
 	if _, usage := errors.AsType[cmdline.UsageError](err); usage {

@@ -1,0 +1,90 @@
+package numeric
+
+import (
+	"context"
+	"slices"
+
+	"github.com/slowchain/slowchain/numeric/internal/asymptotic"
+	"github.com/slowchain/slowchain/numeric/internal/direct"
+	"github.com/slowchain/slowchain/numeric/internal/expansion"
+	"github.com/slowchain/slowchain/numeric/internal/frozen"
+	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/numeric/internal/quadrature"
+)
+
+// route returns the solver for the question. This is the one place where routes
+// and their wrappers are composed.
+func (q *question) route() problem.Solver {
+	series := q.series()
+	_, fixed := series.FixedOrder()
+	return quadrature.Solver{
+		Route:      started(q.method(series)),
+		Again:      func(answers [][]problem.Answer) problem.Solver { return started(q.repeat(answers)) },
+		FixedOrder: fixed,
+	}
+}
+
+// method returns the route that the options ask for, on one finite chain with a
+// given initial law.
+func (q *question) method(series asymptotic.Solver) problem.Solver {
+	switch q.opt.Method {
+	case Direct:
+		return direct.Solver{}
+	case Auto:
+		return newAuto(series)
+	}
+	switch {
+	case series.ValuesOnly:
+	case series.Derivatives.Differences:
+		series.Reference = newAuto(asymptotic.Solver{})
+	default:
+		series.Reference = direct.Solver{Bridge: true}
+	}
+	return series
+}
+
+// series returns the series route as the options set it, with no cross-check.
+func (q *question) series() asymptotic.Solver {
+	s := asymptotic.Solver{Order: q.opt.Order, Derivatives: q.opt.derivatives(), FromStart: q.fromStart}
+	if len(q.opt.Eps) > 1 {
+		s.Cache = new(asymptotic.Cache)
+	}
+	return s
+}
+
+func (opt Options) derivatives() expansion.Derivatives {
+	return expansion.Derivatives{Differences: opt.Derivatives != Exact, Fit: opt.Derivatives == Fit, Step: opt.FDStep}
+}
+
+// repeat returns the cheapest route to the same answers on a slightly different chain.
+func (q *question) repeat(answers [][]problem.Answer) problem.Solver {
+	all, series := slices.Concat(answers...), q.series()
+	if len(all) == 1 && all[0].Method == problem.Series {
+		series.Order, series.ValuesOnly = new(len(all[0].Terms)-1), true
+		return series
+	}
+	if q.opt.Method == Auto && !slices.ContainsFunc(all, func(a problem.Answer) bool { return len(a.Terms) > 0 }) {
+		return direct.Solver{Bridge: true} // the series would only fail again
+	}
+	_, series.ValuesOnly = series.FixedOrder()
+	return q.method(series)
+}
+
+// started wraps a solver that needs the initial law, and a target that makes sense from it.
+func started(next problem.Solver) problem.Solver {
+	return problem.SolverFunc(func(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
+		p, err := start(ctx, p)
+		if err != nil {
+			return nil, err
+		}
+		return next.Solve(ctx, p)
+	})
+}
+
+func start(ctx context.Context, p *problem.Problem) (*problem.Problem, error) {
+	p, err := frozen.WithInitial(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	return p, p.CheckTarget()
+}
