@@ -32,6 +32,7 @@ func (r recipe) build(ctx context.Context, earlier error) (*Model, error) {
 	rs, _ := rows.(*rules)
 	if r.file.Reachable && c.soundSpace() {
 		reach(c.workspace, where, from, rs)
+		m.cuts, m.widened = c.cuts, nil
 	}
 	if m.space = c.space; !rewardsFit(c) {
 		return nil, c.fault()
@@ -50,7 +51,7 @@ func (r recipe) build(ctx context.Context, earlier error) (*Model, error) {
 		return nil, err
 	}
 
-	if rs != nil {
+	if rs != nil && m.cuts == nil { // a rule may apply beyond the cuts
 		rs.warnOfUnused(e)
 	}
 	m.warnings = c.warnings
@@ -59,7 +60,6 @@ func (r recipe) build(ctx context.Context, earlier error) (*Model, error) {
 	if r.parameter != "" {
 		m.chain.Tangent = &chain.Tangent{Parameter: r.parameter, Rates: moves.rates.slope, Initial: initialSlope}
 	}
-	m.chain.States = states{m}
 	return m.choose(ctx, r.selection)
 }
 

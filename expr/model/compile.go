@@ -30,6 +30,8 @@ type compiler struct {
 	pending []*definition // those being lowered, outermost first
 	loading map[string]*definition
 	rules   int // how many have been compiled
+	// lowered, if not nil, collects every formula.
+	lowered []*graph.Node
 
 	index     *graph.Node // the number of the state
 	variables [statespace.MaxVariables]*graph.Node
@@ -38,7 +40,7 @@ type compiler struct {
 
 func newCompiler(ctx context.Context, r recipe, space *statespace.Space, loaded tables) *compiler {
 	c := &compiler{
-		workspace: newWorkspace(ctx, unit{file: r.file, space: space, parameter: r.parameter, nodes: r.nodes}),
+		workspace: newWorkspace(ctx, unit{file: r.file, space: space, parameter: r.parameter, nodes: r.nodes, cuts: r.widened}),
 		dir:       r.dir, text: r.text, trees: r.trees, tables: loaded,
 		loading: map[string]*definition{}, index: graph.NewVar("the place of the state in the list", indexSlot),
 		numerals: map[*graph.Node]*graph.Node{},
@@ -60,6 +62,9 @@ func (c *compiler) lowerWith(text spec.Text, lower func() (*graph.Node, []error)
 	if errs != nil {
 		c.report(c.locate(text), errors.Join(errs...))
 		return nil
+	}
+	if c.lowered != nil {
+		c.lowered = append(c.lowered, n)
 	}
 	return n
 }

@@ -121,6 +121,12 @@ func (r *rule) setDestination(e *evaluator, move *entry) bool {
 			return e.dropIfIdle(move) || e.outOfRange(u, x)
 		}
 	}
+	if e.cuts != nil && !e.cuts.Allow(e.point(), point) {
+		if e.file.Continuous { // where a move that stays is none
+			e.pop()
+		}
+		return true
+	}
 	if e.search != nil {
 		return e.search.visit(move, point) || e.dropIfIdle(move) || e.leftOut(r, point)
 	}

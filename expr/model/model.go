@@ -37,6 +37,7 @@ type Options struct {
 type Model struct {
 	recipe
 	space    *statespace.Space
+	cuts     chain.Cuts // of the open variables
 	tables   tables
 	named    []reward // the rewards of the file
 	combined []reward // those of the selection that take in what moves earn
@@ -57,8 +58,9 @@ type recipe struct {
 	set   map[string]string
 
 	selection
-	parameter string // to differentiate in
-	nodes     int    // of a kernel, if not as in the file
+	parameter string     // to differentiate in
+	nodes     int        // of a kernel, if not as in the file
+	widened   chain.Cuts // if not the first cuts; a model does not keep them
 }
 
 // A selection says what is to be measured.
@@ -100,7 +102,8 @@ func ParseContext(ctx context.Context, name string, text []byte, options Options
 	return family.Build(ctx, nil)
 }
 
-// Chain returns the model in numbers. It must not be changed.
+// Chain returns the model in numbers. It must not be changed. With open ranges
+// it is a small [chain.Truncation], which package numeric widens.
 func (m *Model) Chain() *chain.Chain { return m.chain }
 
 // Description returns the description in the file, if there is one.

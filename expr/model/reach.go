@@ -1,6 +1,7 @@
 package model
 
 import (
+	"iter"
 	"math"
 
 	"github.com/slowchain/slowchain/expr/internal/graph"
@@ -23,6 +24,11 @@ func reach(w *workspace, where *graph.Node, from start, all ...*rules) {
 	e := newEvaluator(w)
 	s := &search{evaluator: e, condition: where, found: statespace.NewSet(w.space.Variables)}
 	e.search, w.awaitsSearch = s, false
+	if w.cuts == nil {
+		if w.cuts = firstCuts(w.space.Variables, from.point); w.cuts != nil && from.weights != nil {
+			s.coverWeights(from)
+		}
+	}
 	s.seed(from)
 	work := w.Work
 	for i := 0; i < s.found.Len() && w.proceed(); i++ {
@@ -53,34 +59,44 @@ func (s *search) seed(from start) {
 		}
 		return
 	}
-	variables := s.space.Variables
-	points := statespace.Combinations(variables)
-	if from.weights != nil && points > maxPoints {
+	if points := statespace.Combinations(s.box()); from.weights != nil && points > maxPoints {
 		s.limitf(from.pos, "initial would be tried in %.6g combinations of the variables, past the limit of %d: start in one state", points, maxPoints)
 		return
 	}
-	for range statespace.Points(variables, s.point()) {
-		if s.Work++; !s.proceed() || len(s.errs) > 0 {
-			return
-		}
-		if !s.allows(s.point()) {
-			continue
-		}
-		if from.weights == nil {
-			s.found.Add(s.point())
-			return
-		}
-		var weight dual
-		if s.evaluate(&weight, from.weights) && !weight.zero() {
-			s.found.Add(s.point())
+	for range s.weigh(from.weights) {
+		if s.found.Add(s.point()); from.weights == nil {
+			break
 		}
 	}
 	switch {
-	case s.found.Len() > 0:
+	case s.found.Len() > 0 || s.fault() != nil:
 	case from.weights != nil:
 		from.noMass(s.workspace, 0)
 	default:
 		s.errs.Addf(s.file.Where.Pos, "where holds in no state: it says which states to keep")
+	}
+}
+
+// weigh visits the points within the cuts that where allows and that have weight,
+// in order, and yields that. Without a formula every point has the weight 1.
+func (s *search) weigh(weights *formula) iter.Seq[float64] {
+	return func(yield func(float64) bool) {
+		for range statespace.Points(s.box(), s.point()) {
+			if s.Work++; !s.proceed() || len(s.errs) > 0 {
+				return
+			}
+			var weight dual
+			switch {
+			case !s.allows(s.point()):
+			case weights == nil:
+				weight.value.constant = 1
+			case !s.evaluate(&weight, weights):
+				return
+			}
+			if !weight.zero() && !yield(weight.value.constant) {
+				return
+			}
+		}
 	}
 }
 

@@ -9,7 +9,7 @@ import (
 	"github.com/slowchain/slowchain/expr/model/internal/spec"
 )
 
-// states implements [chain.Lattice].
+// states implements [chain.Truncation].
 type states struct{ model *Model }
 
 func (s states) Name(i int) string { return s.model.space.Name(i) }
@@ -36,12 +36,9 @@ func (s states) Select(text string) ([]bool, error) {
 // mark marks the states that a list of names or a condition describes.
 func mark(c *compiler, text spec.Text) []bool {
 	marks := make([]bool, c.space.Len())
-	parts := strings.Split(text.Value, ",")
+	parts := splitList(text.Value)
 	if c.space.HasName(text.Value) {
 		parts = []string{text.Value}
-	}
-	for i := range parts {
-		parts[i] = strings.TrimSpace(parts[i])
 	}
 	if c.space.Named && isList(c, parts) {
 		for _, name := range parts {
@@ -72,10 +69,18 @@ func mark(c *compiler, text spec.Text) []bool {
 	return someOf(c, marks, given)
 }
 
-// someOf returns marks, of which there must be one.
+func splitList(text string) []string {
+	parts := strings.Split(text, ",")
+	for i := range parts {
+		parts[i] = strings.TrimSpace(parts[i])
+	}
+	return parts
+}
+
+// someOf returns marks, of which there must be one unless it may lie beyond the cuts.
 func someOf(c *compiler, marks []bool, text spec.Text) []bool {
 	switch {
-	case slices.Contains(marks, true) || c.fault() != nil:
+	case slices.Contains(marks, true) || c.cuts != nil || c.fault() != nil:
 	case c.file.Reachable:
 		c.errs.Addf(text.Pos, "no state that the rules reach satisfies %q: check it against them and against initial", text.Value)
 	default:

@@ -86,6 +86,9 @@ func compileVariable(c *compiler, given spec.Variable) (v statespace.Variable, o
 		return statespace.Labelled(name, values(given.Labels)), true
 	}
 	lo, okLo := c.whole(given.Lo, "the range of "+name)
+	if given.Open() {
+		return statespace.Unbounded(name, lo), okLo && c.file.Reachable
+	}
 	hi, okHi := c.whole(given.Hi, "the range of "+name)
 	if ok = okLo && okHi; ok && (hi < lo || max(-lo, hi) > maxValue) {
 		c.errs.Addf(given.Name.Pos, "%s runs from %g to %g: put the lower end first, and keep both within the limit of 1e15", name, lo, hi)

@@ -51,8 +51,6 @@ func (c *compiler) lowerVector(given spec.Vector, what string, law bool) *graph.
 	v := &c.space.Variables[0]
 	key, first, end := c.stateVariable(0, v.Name), v.First, v.Last+1
 	switch {
-	case given.Map != nil && v.Open:
-		end = math.Inf(1)
 	case given.Map != nil || c.space.Named:
 	case c.file.Reachable:
 		c.errs.Addf(given.Pos, "%s is a list, but which states there are is found by search: give a formula of the variables", what)

@@ -66,7 +66,7 @@ func alternatives(name string, known []string) string {
 // compiler returns a compiler for questions about the model.
 func (m *Model) compiler(ctx context.Context) *compiler {
 	c := newCompiler(ctx, m.recipe, m.space, m.tables)
-	c.question = true
+	c.question, c.cuts = true, m.cuts
 	return c
 }
 
@@ -111,6 +111,7 @@ func (m *Model) choose(ctx context.Context, s selection) (*Model, error) {
 // withSelected returns a copy of the chain that has the selected rewards.
 func (m *Model) withSelected() *chain.Chain {
 	c := *m.chain
+	c.States = states{m}
 	terminal := m.terminal
 	if terminal == nil && c.Time == chain.Continuous {
 		zero := chain.Curve{Const: make([]float64, m.space.Len())}

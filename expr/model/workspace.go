@@ -17,7 +17,7 @@ import (
 //	states.go                           the variables, and the states that where keeps
 //	rules.go, matrix.go, kernel.go,
 //	snapshots.go                        a rowSource
-//	reach.go                            the states that the rules reach
+//	reach.go, open.go                   the states that the rules reach
 //	rows.go, balance.go                 the pattern and the rates
 //	rewards.go, initial.go, select.go   vectors by state
 //
@@ -40,6 +40,7 @@ type unit struct {
 	space *statespace.Space
 	// awaitsSearch says that the space has its variables, and its states are yet to be reached.
 	awaitsSearch bool
+	cuts         chain.Cuts // of the open variables
 	parameter    string
 	nodes        int
 	time         *graph.Node // nil until a formula uses it

@@ -1,6 +1,7 @@
 package chain
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -22,7 +23,12 @@ func FromFunc(n int, matrix func(theta jet.Jet, set Setter), spec Spec) (*Chain,
 	if matrix == nil {
 		return nil, errors.New("the matrix function is nil")
 	}
-	c, err := spec.newChain(n)
+	return fromFunc(n, func(theta jet.Jet, set Setter) error { matrix(theta, set); return nil }, spec, nil)
+}
+
+// fromFunc is [FromFunc] for a function that can fail, on states that may be given.
+func fromFunc(n int, matrix func(theta jet.Jet, set Setter) error, spec Spec, states States) (*Chain, error) {
+	c, err := spec.newChain(n, states)
 	if err != nil {
 		return nil, err
 	}
@@ -52,31 +58,36 @@ func FromFunc(n int, matrix func(theta jet.Jet, set Setter), spec Spec) (*Chain,
 // those of the pattern, then the diagonal entries that it states.
 type matrixFunc struct {
 	chain  *Chain
-	matrix func(theta jet.Jet, set Setter)
+	matrix func(theta jet.Jet, set Setter) error
 	stated []int // the rows with a diagonal entry, sorted
 }
 
 // call runs the function, and passes on the entries that lie in the matrix.
 func (f *matrixFunc) call(n int, theta jet.Jet, set Setter) (err error) {
-	f.matrix(theta, func(i, j int, x jet.Jet) {
+	failed := f.matrix(theta, func(i, j int, x jet.Jet) {
 		if i < 0 || i >= n || j < 0 || j >= n {
 			err = fmt.Errorf("the function sets entry (%d, %d): keep both indices from 0 to %d", i, j, n-1)
 			return
 		}
 		set(i, j, x)
 	})
-	return err
+	return cmp.Or(failed, err)
 }
 
-// discover finds out which entries the function sets.
-func (f *matrixFunc) discover(n int, breaks []float64) error {
+// probesOf returns the values of θ at which a function is asked for its entries.
+func probesOf(breaks []float64) []float64 {
 	probes := []float64{0}
 	for _, b := range breaks {
 		probes = append(probes, math.Nextafter(b, math.Inf(-1)), math.Nextafter(b, math.Inf(1)))
 	}
+	return probes
+}
+
+// discover finds out which entries the function sets.
+func (f *matrixFunc) discover(n int, breaks []float64) error {
 	seen := make(map[position]bool)
 	var at []position
-	for _, theta := range probes {
+	for _, theta := range probesOf(breaks) {
 		err := f.call(n, jet.Const(theta), func(i, j int, _ jet.Jet) {
 			p := position{int32(i), int32(j)}
 			switch {

@@ -20,7 +20,7 @@ func FromDerivatives(matrices []mat.Matrix, spec Spec) (*Chain, error) {
 		return nil, errors.New("give at least one matrix, and none that is nil")
 	}
 	n, _ := matrices[0].Dims()
-	c, err := spec.newChain(n)
+	c, err := spec.newChain(n, nil)
 	if err != nil {
 		return nil, err
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/slowchain/slowchain/operators/sparse"
 )
 
-// A Spec holds all that [FromFunc] and [FromDerivatives] need
+// A Spec holds all that [FromFunc], [FromRules] and [FromDerivatives] need
 // besides the matrix. Every field is optional.
 type Spec struct {
 	Time Time
@@ -54,7 +54,8 @@ type RewardSpec struct {
 }
 
 // newChain checks the spec and returns a chain of n states without its matrix.
-func (s *Spec) newChain(n int) (*Chain, error) {
+// If states is nil, they have the spec's names.
+func (s *Spec) newChain(n int, states States) (*Chain, error) {
 	switch {
 	case n < 1 || n > math.MaxInt32:
 		return nil, fmt.Errorf("a chain cannot have %d states", n)
@@ -72,9 +73,11 @@ func (s *Spec) newChain(n int) (*Chain, error) {
 	if err := checkVector("Spec.Breaks", s.Breaks, len(s.Breaks)); err != nil {
 		return nil, err
 	}
-	states, err := newNames(s.Names, n)
-	if err != nil {
-		return nil, err
+	if states == nil {
+		var err error
+		if states, err = newNames(s.Names, n); err != nil {
+			return nil, err
+		}
 	}
 	if err := checkLaw(s.Initial, n); err != nil {
 		return nil, err
@@ -87,7 +90,7 @@ func (s *Spec) newChain(n int) (*Chain, error) {
 				r.Name += strconv.Itoa(k + 1)
 			}
 		}
-		reward, err := s.newReward(r, states)
+		reward, err := s.newReward(r, n, states)
 		if err != nil {
 			return nil, fmt.Errorf("reward %s: %w", r.Name, err)
 		}
@@ -96,8 +99,7 @@ func (s *Spec) newChain(n int) (*Chain, error) {
 	return c, nil
 }
 
-func (s *Spec) newReward(r RewardSpec, states names) (Reward, error) {
-	n := len(states)
+func (s *Spec) newReward(r RewardSpec, n int, states States) (Reward, error) {
 	reward := Reward{Name: r.Name, Terminal: Curve{Const: make([]float64, n)}}
 	switch {
 	case (r.Values == nil) == (r.Func == nil):
@@ -115,7 +117,7 @@ func (s *Spec) newReward(r RewardSpec, states names) (Reward, error) {
 				}
 				return nil
 			},
-			func(i int) string { return fmt.Sprintf("reward %s in %s", r.Name, states[i]) })
+			func(i int) string { return fmt.Sprintf("reward %s in %s", r.Name, states.Name(i)) })
 		if err := drivers.checkPeriod(); err != nil {
 			return Reward{}, err
 		}

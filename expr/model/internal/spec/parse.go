@@ -125,7 +125,13 @@ func (r *reader) agree(f *File, top fields, start source.Pos) {
 	case law != "kernel" && isReal:
 		r.fail(top.pos(law), "a real state needs a kernel, not %s", law)
 	}
-	if f.Reachable && law != "" && law != "transitions" {
+	switch open := slices.IndexFunc(f.States.Variables, Variable.Open); {
+	case law == "" || law == "transitions":
+		f.Reachable = f.Reachable || open >= 0
+	case open >= 0:
+		name := f.States.Variables[open].Name
+		r.fail(name.Pos, "%s has no upper end, which needs rules under transitions, and this model has %s; give it one", name.Value, law)
+	case f.Reachable:
 		r.fail(top.pos("reachable"), "reachable follows the rules under transitions, and this model has %s; leave it out", law)
 	}
 	if top.has("where") && (f.States.Names != nil || f.States.Real != nil || !top.has("states")) {

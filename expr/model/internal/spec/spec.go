@@ -37,6 +37,7 @@ type File struct {
 	States States
 	Where  Text // only with States.Variables
 	// Reachable keeps only the states that Transitions reach from the initial ones.
+	// An open range implies it.
 	Reachable bool
 
 	Matrix      []Row // square
@@ -67,6 +68,9 @@ type Variable struct {
 	Range
 	Labels []Text // distinct
 }
+
+// Open reports whether the variable is a range with no upper end.
+func (v Variable) Open() bool { return v.Lo.Given() && !v.Hi.Given() }
 
 // An Interval is a real state variable. Nodes may be left out.
 type Interval struct{ Name, Lo, Hi, Nodes Text }

@@ -31,7 +31,7 @@ func (r *reader) states(n *yaml.Node) States {
 		case e.value.Kind == yaml.SequenceNode:
 			s.Variables = append(s.Variables, r.labelled(e))
 		case e.value.Kind != yaml.MappingNode:
-			s.Variables = append(s.Variables, Variable{Range: r.span(e)})
+			s.Variables = append(s.Variables, Variable{Range: r.openSpan(e)})
 		case len(entries) > 1:
 			r.fail(e.key.Pos, "the real variable %s must be the only state variable", e.key.Value)
 		default:
@@ -65,6 +65,15 @@ func (r *reader) labelled(e entry) Variable {
 			e.key.Value, source.Clip(labels[0].Value), source.Clip(labels[1].Value))
 	}
 	return Variable{Range{Name: e.key}, labels}
+}
+
+// openSpan reads name: lo..hi, or name: lo.. for a range with no upper end.
+func (r *reader) openSpan(e entry) Range {
+	lo, open := strings.CutSuffix(strings.TrimSpace(e.value.Value), "..")
+	if lo = strings.TrimSpace(lo); !open || lo == "" || strings.Contains(lo+".", "..") {
+		return r.span(e)
+	}
+	return Range{Name: e.key, Lo: Text{r.pos(e.value), lo}}
 }
 
 // span reads name: lo..hi.

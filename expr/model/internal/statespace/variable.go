@@ -12,11 +12,20 @@ import (
 type Variable struct {
 	Name        string
 	First, Last float64
-	// Open says that the variable has no upper end. Last is where it is cut.
+	// Open says that the model gives the variable no upper end. It has
+	// [OpenValues] values.
 	Open bool
 
 	labels  []string
 	numbers map[string]int // of the labels
+}
+
+// OpenValues is the number of values of an open variable that can be stored.
+const OpenValues = 1 << 32
+
+// Unbounded returns an open variable.
+func Unbounded(name string, first float64) Variable {
+	return Variable{Name: name, First: first, Last: first + OpenValues - 1, Open: true}
 }
 
 // Labelled returns a variable whose values 0, 1, … have the given names.
@@ -49,10 +58,10 @@ func (v *Variable) Label(x float64) string {
 }
 
 // Admits returns x without its roundoff, and whether it is a value of the
-// variable, if perhaps one beyond the cut.
+// variable.
 func (v *Variable) Admits(x float64) (float64, bool) {
 	x, whole := graph.Whole(x)
-	return x, whole && v.First <= x && (x <= v.Last || v.Open)
+	return x, whole && v.First <= x && x <= v.Last
 }
 
 // Describe says which values the variable admits.
@@ -61,7 +70,7 @@ func (v *Variable) Describe() string {
 	case v.labels != nil:
 		return fmt.Sprintf("%s is one of %s", v.Name, suggest.List(v.labels))
 	case v.Open:
-		return fmt.Sprintf("%s is a whole number from %.0f up", v.Name, v.First)
+		return fmt.Sprintf("%s is a whole number from %.0f up, and is held to %.0f", v.Name, v.First, v.Last)
 	}
 	return fmt.Sprintf("%s is a whole number from %.0f to %.0f", v.Name, v.First, v.Last)
 }
