@@ -3,6 +3,7 @@ package syntax
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -135,6 +136,9 @@ func scanOne(text string) (tokens []token, size int, err error) {
 
 func isDigit(text string, i int) bool { return i < len(text) && '0' <= text[i] && text[i] <= '9' }
 
+// signedOperand matches what follows the 7 of 7 % -3.
+var signedOperand = regexp.MustCompile(`^\s+%\s+[-+−]\S`)
+
 func scanNumber(text string) (tokens []token, size int, err error) {
 	digits := func() {
 		for isDigit(text, size) || strings.HasPrefix(text[size:], "_") && isDigit(text, size+1) {
@@ -165,6 +169,10 @@ func scanNumber(text string) (tokens []token, size int, err error) {
 	// 5% and 5% x begin with a percentage, and 5%2 and 5 % 2 are remainders.
 	if after, ok := strings.CutPrefix(strings.TrimLeftFunc(text[size:], isBlank), "%"); ok {
 		r, _ := utf8.DecodeRuneInString(strings.TrimLeftFunc(after, isBlank))
+		if signedOperand.MatchString(text[size:]) {
+			return nil, 0, fmt.Errorf("%s %% %c… could be a remainder or a percentage: write mod(%[1]s, %[2]c…), or %[1]s%% with no space before the %%",
+				text[:size], r)
+		}
 		if !continuesName(r) && r != '(' && r != '.' || strings.HasPrefix(text[size:], "% ") {
 			x, size = x/100, len(text)-len(after)
 		}
