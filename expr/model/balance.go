@@ -42,8 +42,11 @@ func (a *assembler) balance() bool {
 			return true // the diagonal is implied, and checked when it is used
 		}
 		return a.fillRest(row, rest, stay != nil)
-	case a.kind == density || a.file.Normalize && !a.file.Continuous:
+	case a.kind == density:
 		return a.rescale(row)
+	case a.file.Normalize:
+		a.noteSum(row)
+		return a.file.Continuous || a.rescale(row) // the diagonal of rates is implied
 	}
 	return a.checkSum(row, stay)
 }
@@ -90,9 +93,6 @@ func (a *assembler) fillRest(row []*entry, rest *entry, stays bool) bool {
 
 // checkSum checks a row that has no rest.
 func (a *assembler) checkSum(row []*entry, diagonal *entry) bool {
-	if a.file.Normalize { // in continuous time, where the diagonal is implied
-		return true
-	}
 	excess := a.total(row, a.target)
 	// Rates may be large, so their sum is judged against the rate of leaving.
 	scale := form{constant: 1}
@@ -145,17 +145,18 @@ func (a *assembler) rescale(row []*entry) bool {
 	return true
 }
 
-// rescalingWarning words the worst rescaling so far, if it is worth a warning.
+// rescalingWarning words the rescalings so far, if they are worth a warning.
 func (a *assembler) rescalingWarning() string {
-	const noticeableLoss, beyondRounding = 1e-4, 0.05
+	if a.kind != density {
+		return a.normalizingWarning()
+	}
+	const noticeableLoss = 1e-4
 	pos, name, sum := a.rows.pos(a.worst.state), a.space.Name(a.worst.state)+a.when(), 1+a.worst.excess
 	switch size := math.Abs(a.worst.excess); {
-	case a.kind == density && size > noticeableLoss && sum < 1:
+	case size > noticeableLoss && sum < 1:
 		return fmt.Sprintf("%v: the kernel loses mass: from %s it has only %.6g within the interval, and is rescaled to 1; widen the interval or add nodes", pos, name, sum)
-	case a.kind == density && size > noticeableLoss:
+	case size > noticeableLoss:
 		return fmt.Sprintf("%v: the kernel has mass %.6g from %s, and is rescaled to 1; add nodes, or check that it is a density", pos, sum, name)
-	case size > beyondRounding:
-		return fmt.Sprintf("%v: the row of %s sums to %.6g, which is more than rounding explains, and is rescaled to 1%s", pos, name, sum, a.transposed())
 	}
 	return ""
 }

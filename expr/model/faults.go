@@ -110,7 +110,7 @@ func (a *assembler) wrongSum(row []*entry, sum float64) {
 	if a.file.Snapshots != nil {
 		orRest, diagonal = "", "write normalize: true to ignore the diagonal"
 	}
-	switch transposed := a.transposed(); {
+	switch transposed := a.transposed(a.target); {
 	case a.kind == density:
 		remedy = ": the kernel must have mass within the interval, so widen it or add nodes"
 	case transposed != "":
@@ -135,13 +135,13 @@ func (a *assembler) wrongSum(row []*entry, sum float64) {
 	a.errs.Addf(pos, "the row of %s sums to %.10g%s, not %g%s", a.space.Name(a.state), sum, a.when(), a.target, remedy)
 }
 
-// transposed ends a message if the columns add up as the rows should.
-func (a *assembler) transposed() string {
+// transposed ends a message if the columns add up to what the rows should.
+func (a *assembler) transposed(target float64) string {
 	if a.kind != tabular {
 		return ""
 	}
 	if a.columnsAddUp == nil {
-		a.columnsAddUp = new(a.sumColumns())
+		a.columnsAddUp = new(a.sumColumns(target))
 	}
 	if !*a.columnsAddUp {
 		return ""
@@ -151,7 +151,7 @@ func (a *assembler) transposed() string {
 
 // sumColumns reports whether the columns add up, to within rounding for print
 // and much better than the rows do.
-func (a *assembler) sumColumns() bool {
+func (a *assembler) sumColumns(target float64) bool {
 	e := atInstant(a.unit, a.Time)
 	sums, magnitudes := make([]float64, e.space.Len()), make([]float64, e.space.Len())
 	var worstRow, worstColumn float64
@@ -163,10 +163,10 @@ func (a *assembler) sumColumns() bool {
 			sums[x.to] += x.value.constant
 			magnitudes[x.to] += math.Abs(x.value.constant)
 		}
-		worstRow = max(worstRow, math.Abs(e.total(e.row, a.target).value.constant))
+		worstRow = max(worstRow, math.Abs(e.total(e.row, target).value.constant))
 	}
 	for j, sum := range sums {
-		if worstColumn = max(worstColumn, math.Abs(sum-a.target)); math.Abs(sum-a.target) > 0.02*magnitudes[j] {
+		if worstColumn = max(worstColumn, math.Abs(sum-target)); math.Abs(sum-target) > 0.02*magnitudes[j] {
 			return false
 		}
 	}

@@ -96,9 +96,10 @@ type assembler struct {
 	// surplus holds what has to stay 0, and surplusRows whose it is.
 	surplus      curveBuilder
 	surplusRows  []int
-	earned       []dual // in the current state
-	worst        rescaling
-	columnsAddUp *bool // once it is known
+	earned       []dual    // in the current state
+	worst        rescaling // of a kernel
+	sums         []rowSum  // under normalize
+	columnsAddUp *bool     // once it is known
 }
 
 func newAssembler(e *evaluator, rows rowSource) *assembler {
