@@ -24,7 +24,7 @@ func (r recipe) build(ctx context.Context, earlier error) (*Model, error) {
 
 	var moves transitions
 	if r.file.Snapshots != nil { // which may be what gives the states
-		moves, m.chain.Spacing = readSnapshots(e, r.dir), 1
+		moves, m.chain.Spacing = readSnapshots(e, r.data), 1
 	}
 	checkResultNames(c)
 	c.declareCombinations(r.rewardTexts)

@@ -19,7 +19,7 @@ import (
 type compiler struct {
 	*workspace
 	symbols
-	dir    source.Dir
+	data   *dataFiles
 	text   []byte // of the file
 	trees  *syntax.Trees
 	tables tables
@@ -41,7 +41,7 @@ type compiler struct {
 func newCompiler(ctx context.Context, r recipe, space *statespace.Space, loaded tables) *compiler {
 	c := &compiler{
 		workspace: newWorkspace(ctx, unit{file: r.file, space: space, parameter: r.parameter, nodes: r.nodes, cuts: r.widened}),
-		dir:       r.dir, text: r.text, trees: r.trees, tables: loaded,
+		data:      r.data, text: r.text, trees: r.trees, tables: loaded,
 		loading: map[string]*definition{}, index: graph.NewVar("the place of the state in the list", indexSlot),
 		numerals: map[*graph.Node]*graph.Node{},
 	}

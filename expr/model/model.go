@@ -53,7 +53,7 @@ type Model struct {
 type recipe struct {
 	file  *spec.File
 	text  []byte
-	dir   source.Dir
+	data  *dataFiles
 	trees *syntax.Trees
 	set   map[string]string
 

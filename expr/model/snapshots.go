@@ -35,7 +35,7 @@ func (s snapshotRows) row(e *evaluator) bool {
 }
 
 // readSnapshots checks each snapshot, and joins them.
-func readSnapshots(e *evaluator, dir source.Dir) transitions {
+func readSnapshots(e *evaluator, data *dataFiles) transitions {
 	if e.file.States.Variables != nil && e.space.Len() == 0 {
 		return transitions{}
 	}
@@ -43,7 +43,7 @@ func readSnapshots(e *evaluator, dir source.Dir) transitions {
 	if e.file.States.Variables != nil {
 		want.Label = e.space.Name
 	}
-	set, err := snapshot.Load(e.file.Snapshots, dir, want)
+	set, err := data.snapshotSet(e.file.Snapshots, want)
 	if e.errs.Add(err) {
 		return transitions{}
 	}

@@ -44,9 +44,13 @@ func (c *compiler) loadTable(name string, given spec.Table) (symbol *graph.Symbo
 	// Loading is a definition, so that a table that rests on itself is caught.
 	if c.loading[name] == nil {
 		c.loading[name] = &definition{name: given.Name, lower: func() *graph.Node {
+			if given.File.Given() {
+				symbol = c.tableFromFile(name, given)
+				return nil
+			}
 			values, slopes := c.differentiateValues(given.Y)
-			if symbol = c.readTable(name, given, values); symbol != nil && slopes != nil {
-				if slope := c.readTable(name, given, slopes); slope != nil {
+			if symbol = c.inlineTable(name, given, values); symbol != nil && slopes != nil {
+				if slope := c.inlineTable(name, given, slopes); slope != nil {
 					symbol.Tangent = &graph.Tangent{Slope: slope, Variable: c.parameterNode(), At: c.Vars[parameterSlot]}
 				}
 			}
@@ -57,20 +61,36 @@ func (c *compiler) loadTable(name string, given spec.Table) (symbol *graph.Symbo
 	return symbol
 }
 
-// readTable returns the table with the given inline values, or nil if it is at fault.
-func (c *compiler) readTable(name string, given spec.Table, values []spec.Text) *graph.Symbol {
+// tableFromFile returns nil if the table is at fault.
+func (c *compiler) tableFromFile(name string, given spec.Table) (symbol *graph.Symbol) {
+	file, err := c.data.table(given)
+	if err == nil {
+		c.warnings = append(c.warnings, file.Warnings...)
+		symbol, err = file.Symbol(name, c.tableConstant)
+	}
+	if err != nil {
+		c.report(position(given.Name.Pos), err)
+		return nil
+	}
+	return symbol
+}
+
+// inlineTable returns the table with the given values, or nil if it is at fault.
+func (c *compiler) inlineTable(name string, given spec.Table, values []spec.Text) *graph.Symbol {
 	given.Y = values
-	t, err := table.Load(given, c.dir, func(text spec.Text) (float64, error) {
-		if x, ok := c.constant(text, "a table"); ok {
-			return x, nil
-		}
-		return 0, errReported
-	})
+	t, err := table.Inline(given, c.tableConstant)
 	if err != nil {
 		c.report(position(given.Name.Pos), err)
 		return nil
 	}
 	return &graph.Symbol{Name: name, Table: t}
+}
+
+func (c *compiler) tableConstant(text spec.Text) (float64, error) {
+	if x, ok := c.constant(text, "a table"); ok {
+		return x, nil
+	}
+	return 0, errReported
 }
 
 // differentiateValues writes as numbers those of a table's inline values that

@@ -124,6 +124,9 @@ type Symbol struct {
 	Table  Table
 	// Tangent is nil unless the table's values depend on a variable.
 	Tangent *Tangent
+	// Pair stands in for Table in a table of two arguments. It writes the value as
+	// a formula in tables of one.
+	Pair func(b *Builder, x, y *Node) *Node
 }
 
 // A Tangent is the derivative of a table in a variable, at the value that the

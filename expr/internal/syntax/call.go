@@ -52,10 +52,7 @@ func (l *lowerer) call(name string, trees []ast.Node) *graph.Node {
 	if table, err := l.scope.Table(name); err != nil {
 		return l.resolved(nil, err)
 	} else if table != nil {
-		if len(trees) != 1 {
-			return l.faultf("a table takes one argument: write %s(t)", name)
-		}
-		return l.Lookup(table, l.lower(trees[0]))
+		return l.lookup(name, table, trees)
 	}
 	i := findFunction(name)
 	if i < 0 {
@@ -92,6 +89,18 @@ func (l *lowerer) framed(name string, trees []ast.Node) *graph.Node {
 	n := l.lower(trees[0])
 	l.scope = outer
 	return n
+}
+
+func (l *lowerer) lookup(name string, table *graph.Symbol, trees []ast.Node) *graph.Node {
+	switch {
+	case table.Pair != nil && len(trees) == 2:
+		return table.Pair(l.Builder, l.lower(trees[0]), l.lower(trees[1]))
+	case table.Pair != nil:
+		return l.faultf("the table %s takes two arguments, since its x or its y lists columns; here it is given %d", name, len(trees))
+	case len(trees) != 1:
+		return l.faultf("a table takes one argument: write %s(t), or list two keys under its x", name)
+	}
+	return l.Lookup(table, l.lower(trees[0]))
 }
 
 func (l *lowerer) unknownFunction(name string) *graph.Node {

@@ -1,7 +1,10 @@
 package sheet
 
 import (
+	"math"
+	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/slowchain/slowchain/expr/model/internal/source"
 )
@@ -44,8 +47,8 @@ func separators(text string, delimiter byte) (n int) {
 	return n
 }
 
-// sniff returns the delimiter that gives the most rows of numbers. Commas and
-// spaces come late, since they also occur within numbers.
+// sniff returns the delimiter that gives the most rows of numbers, dates or
+// bands. Commas and spaces come late, since they also occur within numbers.
 func sniff(text string) byte {
 	const sampleLines, sampleBytes = 200, 1 << 18
 	end := 0
@@ -66,7 +69,7 @@ func sniff(text string) byte {
 		score := 0
 		for _, r := range trial.Rows {
 			if len(r.Cells) > 1 && !r.Comment && !splitsBadly(r, delimiter) {
-				score += 1 + min(r.Numbers(), 2)
+				score += 1 + min(r.count(Cell.IsDatum), 2)
 			}
 		}
 		if score > most {
@@ -85,8 +88,12 @@ func splitsBadly(r Row, delimiter byte) bool {
 		if delimiter == ' ' && j > 0 && strings.Contains(c.Text, ":") && len(r.Cells[j-1].Text) > 4 && allDigits(r.Cells[j-1].Text[:4]) {
 			return true // 2024-03-01 08:30
 		}
-		if i := strings.IndexAny(c.Text, ";\t"); i > 0 && isDigit(c.Text[i-1]) && (Cell{Text: c.Text[i+1:]}).Numeric() {
-			return true
+		if delimiter == ' ' && holdsCells(c) {
+			return true // 2024-03-01,12,Ward 3 bay 4
+		}
+		if i := strings.IndexAny(c.Text, ";\t"); i > 0 && isDigit(c.Text[i-1]) && (Cell{Text: c.Text[i+1:]}).Numeric() &&
+			(delimiter != ',' || isDigit(c.Text[0]) || c.Text[i] == '\t') {
+			return true // 8;0, but not a remark such as "bays 3;4"
 		}
 		if a, b, _ := strings.Cut(c.Text, " "); delimiter == ',' && b != "" && allDigits(a) && allDigits(b) && !c.Numeric() {
 			return true // 0,8 0,2
@@ -95,20 +102,38 @@ func splitsBadly(r Row, delimiter byte) bool {
 	return false
 }
 
+// holdsCells reports whether a word is several cells of a file with another
+// delimiter. A label such as a=1,b=0 is not.
+func holdsCells(word Cell) bool {
+	const delimiters = ",;|"
+	if word.Quoted || !strings.ContainsAny(word.Text, delimiters) {
+		return false
+	}
+	pieces := strings.FieldsFunc(word.Text, func(r rune) bool { return strings.ContainsRune(delimiters, r) })
+	if len(pieces) > 1 && word.Numeric() {
+		return false
+	}
+	return slices.ContainsFunc(pieces, func(piece string) bool { return Cell{Text: piece}.IsDatum() })
+}
+
 // split appends the rows of text, which starts on the given line.
 func (s *Sheet) split(text string, line int) error {
 	padding := strings.ReplaceAll(" \t", string(s.Delimiter), "")
 	if s.Delimiter == ' ' {
-		text, padding = strings.ReplaceAll(text, "\t", " "), " "
+		text, padding = expandTabs(text), " "
 	}
 	width := 0
 	for text != "" {
+		counted, column := text, 0
 		row := Row{Line: line, Cells: make([]Cell, 0, min(width, len(text)))}
 		if rest, ok := strings.CutPrefix(strings.TrimLeft(text, " "), "#"); ok && !isErrorValue(rest) {
 			row.Comment, text = true, rest
 		}
 		for more := true; more; {
 			text = strings.TrimLeft(text, padding)
+			if s.Delimiter == ' ' {
+				counted, column = text, column+utf8.RuneCountInString(counted[:len(counted)-len(text)])
+			}
 			var quoted string
 			isQuoted := strings.HasPrefix(text, `"`) && !row.Comment
 			if isQuoted {
@@ -122,7 +147,7 @@ func (s *Sheet) split(text string, line int) error {
 			for end < len(text) && text[end] != s.Delimiter && text[end] != '\n' {
 				end++
 			}
-			row.Cells = append(row.Cells, Cell{Text: strings.TrimSpace(quoted + text[:end]), Quoted: isQuoted})
+			row.Cells = append(row.Cells, Cell{Text: strings.TrimSpace(quoted + text[:end]), Quoted: isQuoted, Column: uint16(min(column, math.MaxUint16))})
 			more = end < len(text) && text[end] != '\n'
 			text = text[min(end+1, len(text)):]
 		}
@@ -131,6 +156,27 @@ func (s *Sheet) split(text string, line int) error {
 		line++
 	}
 	return nil
+}
+
+// expandTabs replaces tabs by spaces, as an editor shows them.
+func expandTabs(text string) string {
+	const tabStop = 8
+	if !strings.Contains(text, "\t") {
+		return text
+	}
+	var out strings.Builder
+	column := 0
+	for _, r := range text {
+		if column++; r == '\n' {
+			column = 0
+		} else if r == '\t' {
+			for r = ' '; column%tabStop != 0; column++ {
+				out.WriteByte(' ')
+			}
+		}
+		out.WriteRune(r)
+	}
+	return out.String()
 }
 
 // unquote cuts the quoted string off the start of text. One that spans lines
@@ -147,11 +193,4 @@ func unquote(text string, delimiter byte) (cell, rest string, ok bool) {
 		i++
 	}
 	return "", "", false
-}
-
-// isErrorValue reports whether the text after a # is a spreadsheet's error
-// value, such as #N/A or #DIV/0!, and so no comment.
-func isErrorValue(text string) bool {
-	word := text[:len(text)-len(strings.TrimLeft(text, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0"))]
-	return word == "N/A" || word == "NV" || word != "" && len(text) > len(word) && strings.IndexByte("!?", text[len(word)]) >= 0
 }

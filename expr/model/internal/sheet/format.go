@@ -12,7 +12,22 @@ const (
 	plain    format = iota
 	date            // days since the workbook's epoch
 	duration        // days, shown as hours and minutes
+	regional        // a date in some East Asian locales, and a time in others
 )
+
+// builtIn returns the format that a workbook need not spell out.
+// From 27 on they are East Asian, and from 71 on Thai.
+func builtIn(id int) format {
+	switch id {
+	case 14, 15, 16, 17, 22, 27, 28, 29, 30, 31, 36, 50, 51, 54, 57, 58, 71, 72, 73, 74, 77, 81:
+		return date
+	case 18, 19, 20, 21, 32, 33, 45, 46, 47, 75, 76, 78, 79, 80:
+		return duration
+	case 34, 35, 52, 53, 55, 56:
+		return regional
+	}
+	return plain
+}
 
 func (w *workbook) readStyles(part string) error {
 	type numberFormat struct {
@@ -26,15 +41,16 @@ func (w *workbook) readStyles(part string) error {
 	if err := w.decode(part, &styles); err != nil {
 		return err
 	}
-	byID := map[int]format{
-		14: date, 15: date, 16: date, 17: date, 22: date,
-		18: duration, 19: duration, 20: duration, 21: duration, 45: duration, 46: duration, 47: duration,
-	}
+	custom := map[int]format{}
 	for _, f := range styles.Custom {
-		byID[f.ID] = classify(f.Code)
+		custom[f.ID] = classify(f.Code)
 	}
 	for _, f := range styles.Cells {
-		w.formats = append(w.formats, byID[f.ID])
+		kind, ok := custom[f.ID]
+		if !ok {
+			kind = builtIn(f.ID)
+		}
+		w.formats = append(w.formats, kind)
 	}
 	return nil
 }

@@ -1,13 +1,9 @@
 package sheet
 
 import (
-	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/slowchain/slowchain/expr/model/internal/source"
 )
 
 // Number reads the cell with the given decimal mark, '.' or ','. It allows
@@ -154,42 +150,3 @@ func ungroup(whole string) (string, bool) {
 
 func isDigit(c byte) bool     { return '0' <= c && c <= '9' }
 func allDigits(s string) bool { return strings.Trim(s, "0123456789") == "" }
-
-// Fault says why a cell is not a number with the given decimal mark.
-func (c Cell) Fault(mark byte) string {
-	text := source.Clip(c.Text)
-	_, clock := c.Hours()
-	_, other := c.Number('.' + ',' - mark)
-	switch {
-	case c.Text == "":
-		return "the cell is empty; fill it in or delete the row"
-	case c.Missing():
-		return fmt.Sprintf("%q is not a number, but marks a missing one; fill it in", text)
-	case c.Text[0] == '=':
-		return fmt.Sprintf("%q is a formula with no stored value; open the file in a spreadsheet and save it", text)
-	case other:
-		return fmt.Sprintf("%q is not a number when the decimal mark is %q", text, mark)
-	case clock:
-		return fmt.Sprintf("%q could be hours and minutes or minutes and seconds; write a plain number", text)
-	case c.looksLikeDate():
-		return fmt.Sprintf("%q looks like a date, not a number; a table's x may be dates with the year first, as in 2024-03-01, if the table has an origin and a unit", text)
-	}
-	return fmt.Sprintf("%q is not a number", text)
-}
-
-// Missing reports whether the cell is a program's word for no value.
-func (c Cell) Missing() bool {
-	return slices.Contains([]string{"na", "nan", "n/a", "#n/a", "null", "none"}, strings.ToLower(c.Text))
-}
-
-// Valueless reports whether the cell stands where a value should be: it is a
-// formula that was not computed, an error value, or a word for no value.
-func (c Cell) Valueless() bool {
-	rest, hash := strings.CutPrefix(c.Text, "#")
-	return c.Missing() || hash && isErrorValue(rest) || c.isFormula()
-}
-
-// isFormula tells =B2/60 from a rule of equals signs and from ="12".
-func (c Cell) isFormula() bool {
-	return strings.HasPrefix(c.Text, "=") && !strings.HasPrefix(c.Text, "==") && !c.Numeric()
-}

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/slowchain/slowchain/expr/model/internal/source"
+	"github.com/slowchain/slowchain/operators/chain"
 )
 
 // maxCells limits a file, empty cells within its rows included.
@@ -40,6 +41,11 @@ type Cell struct {
 	Typed bool
 	// Quoted says that a text file has it in quotes.
 	Quoted bool
+	// Column is where it starts, in characters, on a line that is split at spaces.
+	Column uint16
+	// Day counts from 30 December 1899 to the date that a workbook stores with a
+	// time of day and does not show. It is 0 if there is none.
+	Day int32
 }
 
 // IsWorkbook reports whether data is a zip archive, as an xlsx file is.
@@ -97,10 +103,11 @@ func (r Row) Filled() []Cell {
 }
 
 // Numbers counts the cells that are numbers in some notation.
-func (r Row) Numbers() int {
-	n := 0
+func (r Row) Numbers() int { return r.count(Cell.Numeric) }
+
+func (r Row) count(is func(Cell) bool) (n int) {
 	for _, c := range r.Cells {
-		if c.Numeric() {
+		if is(c) {
 			n++
 		}
 	}
@@ -135,5 +142,5 @@ func IsTotal(label string) bool {
 }
 
 func tooManyCells(at source.Pos) error {
-	return at.Errorf("the file has more cells than the limit of %d", maxCells)
+	return at.Errorf("%w", chain.Limitf("the file has more cells than the limit of %d", maxCells))
 }

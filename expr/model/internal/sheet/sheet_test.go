@@ -3,6 +3,7 @@ package sheet
 import (
 	"archive/zip"
 	"bytes"
+	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -71,14 +72,22 @@ func TestFormats(t *testing.T) {
 // pack returns a workbook whose one sheet has the given rows.
 func pack(t testing.TB, rows string) []byte {
 	t.Helper()
+	return packWith(t, "", rows)
+}
+
+// packWith is pack, with further elements in the workbook's main part.
+func packWith(t testing.TB, settings, rows string) []byte {
+	t.Helper()
 	var b bytes.Buffer
 	w := zip.NewWriter(&b)
 	for name, text := range map[string]string{
-		"xl/workbook.xml": `<workbook xmlns:r="r"><sheets><sheet name="S" r:id="1"/></sheets></workbook>`,
-		"xl/_rels/workbook.xml.rels": `<Relationships><Relationship Id="1" Type="t/worksheet" Target="/xl/s.xml"/>` +
+		"_rels/.rels":  `<Relationships><Relationship Id="1" Type="t/officeDocument" Target="xl/book2.xml"/></Relationships>`,
+		"xl/book2.xml": `<workbook xmlns:r="r">` + settings + `<sheets><sheet name="S" r:id="1"/></sheets></workbook>`,
+		"xl/_rels/book2.xml.rels": `<Relationships><Relationship Id="1" Type="t/worksheet" Target="/xl/s.xml"/>` +
 			`<Relationship Id="2" Type="t/sharedStrings" Target="t.xml"/><Relationship Id="3" Type="t/styles" Target="f.xml"/></Relationships>`,
 		"xl/t.xml": `<sst><si><r><t>ca</t></r><r><t>lls</t></r><rPh><t>sound</t></rPh></si></sst>`,
-		"xl/f.xml": `<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="20"/><xf numFmtId="14"/></cellXfs></styleSheet>`,
+		"xl/f.xml": `<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="20"/><xf numFmtId="14"/>` +
+			`<xf numFmtId="31"/><xf numFmtId="32"/><xf numFmtId="55"/></cellXfs></styleSheet>`,
 		"xl/s.xml": "<worksheet><sheetData>" + rows + "</sheetData></worksheet>",
 	} {
 		f, err := w.CreateHeader(&zip.FileHeader{Name: name})
@@ -99,6 +108,97 @@ func TestWorkbook(t *testing.T) {
 	assert.Equal(t, []Row{{Line: 3, Width: 8, Cells: []Cell{
 		{}, {Text: "calls"}, {Text: "x"}, {Text: "0.125", Typed: true}, {Text: "08:30:00"}, {Text: "2024-01-05"}, {Text: "=A1"}, {Text: "#N/A"},
 	}}}, sheets[0].Rows)
+}
+
+// texts returns the cells of a workbook, with bars between rows.
+func texts(t *testing.T, settings, rows string) string {
+	t.Helper()
+	sheets, err := Parse("f", packWith(t, settings, rows))
+	require.NoError(t, err)
+	var lines []string
+	for _, r := range sheets[0].Rows {
+		for j, c := range r.Cells {
+			r.Cells[j] = c.Timestamp()
+		}
+		lines = append(lines, strings.Join(r.Texts(), ","))
+	}
+	return strings.Join(lines, "|")
+}
+
+func TestZerosThatWereNotComputed(t *testing.T) {
+	const (
+		stale = `<calcPr fullCalcOnLoad="1"/>`
+		zero  = `<c><f>A1</f><v>0</v></c>`
+		five  = `<c><f>A2</f><v>5</v></c>`
+		plain = `<c><v>0</v></c>`
+		array = `<c><f t="array" ref="A1:B2">X</f><v>0</v></c>`
+	)
+	rows := func(rows ...string) string { return "<row>" + strings.Join(rows, "</row><row>") + "</row>" }
+	for _, c := range []struct{ settings, rows, want string }{
+		{stale, rows(plain+zero, plain+zero), "0,=A1|0,=A1"},
+		{`<calcPr calcMode="manual" calcOnSave="0"/>`, rows(zero), "=A1"},
+		{`<calcPr calcId="1"/>`, rows(plain+zero, plain+zero), "0,0|0,0"},
+		{stale, rows(zero, five), "0|5"},
+		{stale, rows(five + zero), "5,0"},
+		{stale, rows(five+zero, five+zero), "5,=A1|5,=A1"},
+		{stale, rows(array+plain+plain, plain+plain, plain), "=X,=X,0|=X,=X|0"},
+	} {
+		assert.Equal(t, c.want, texts(t, c.settings, c.rows), c.rows)
+	}
+}
+
+func TestDatesAndTimesInAWorkbook(t *testing.T) {
+	const usDate, clock, chineseDate, chineseTime, either = 2, 1, 3, 4, 5
+	for _, c := range []struct {
+		settings   string
+		style      int
+		days, want string
+	}{
+		{"", usDate, "1", "1900-01-01"},
+		{"", usDate, "59.5", "1900-02-28 12:00:00"},
+		{"", usDate, "60", "1900-02-29"},
+		{"", usDate, "61", "1900-03-01"},
+		{"", usDate, "-1", "1899-12-29"},
+		{`<fileVersion appName="Calc"/>`, usDate, "2", "1900-01-01"},
+		{`<workbookPr date1904="1"/>`, usDate, "1", "1904-01-02"},
+		{`<workbookPr date1904="1"/>`, clock, "43890.25", "2024-03-01 06:00:00"},
+		{"", clock, "45351.9999999999", "2024-03-01 00:00:00"},
+		{"", clock, "1.5", "36:00:00"},
+		{"", chineseDate, "45352", "2024-03-01"},
+		{"", chineseTime, "0.25", "06:00:00"},
+		{"", either, "0.25", "06:00:00"},
+		{"", either, "45352", "2024-03-01"},
+	} {
+		assert.Equal(t, c.want, texts(t, c.settings, fmt.Sprintf(`<row><c s="%d"><v>%s</v></c></row>`, c.style, c.days)), c)
+	}
+}
+
+func TestEscapedCharacters(t *testing.T) {
+	assert.Equal(t, "death rate _x0041_", texts(t, "", `<row><c t="inlineStr"><is><t>death_x000D_rate _x005F_x0041_</t></is></c></row>`))
+}
+
+func TestDate(t *testing.T) {
+	for text, want := range map[string]string{
+		"2024-03-01 1:00 PM": "13:00", "2024/3/1 12:30:00 a.m.": "00:30", "2024-03-01 1pm": "13:00", "2024-03-01T13:00": "13:00",
+		"2024年3月1日": "00:00", "2024年03月01日 8:30": "08:30", "2024년 3월 1일": "00:00", "2024.03.01 08:30:00.0": "08:30", "2024. 3. 1.": "00:00",
+		"2024-03-01 08:30:00 UTC": "08:30", "2024-03-01 08:30:00 +0100": "07:30",
+	} {
+		date, _, ok := Cell{Text: text}.Date()
+		assert.True(t, ok, text)
+		assert.Equal(t, "2024-03-01 "+want, date.UTC().Format("2006-01-02 15:04"), text)
+	}
+	for _, text := range []string{"2024.125", "2024-2025", "1234.567.890", "2024-03-01 13:00 PM", "2024-03-01 8", "20240301", "2024年3月"} {
+		assert.False(t, Cell{Text: text}.IsDate(), text)
+	}
+}
+
+func TestSpacesAreTheLastDelimiter(t *testing.T) {
+	for text, want := range map[string]byte{
+		"2024-03-01,12,Ward 3 bay 4\n": ',', "a, b, 1, Ward 3 bay 4\n": ',', "Ward 3 bay 4,1,12\n": ',', "<1;0,5;table 3 of 4\n": ';',
+		"08:00 0,5\n09:00 0,7\n": ' ', "a=1,b=0 0.5 0.5\n": ' ', "[1,] 0.5 0.5\n": ' ', "1 1,000 2,000\n": ' ',
+	} {
+		assert.Equal(t, string(want), string(sniff(text)), text)
+	}
 }
 
 func TestDamagedWorkbooks(t *testing.T) {
@@ -125,10 +225,11 @@ func TestWorkbookIsRefusedBeforeItIsUnpacked(t *testing.T) {
 }
 
 func FuzzWorkbook(f *testing.F) {
+	f.Add(`<row><c><f t="array" ref="A1:B2">X</f><v>0</v></c><c><v>0</v></c></row>`, "")
 	f.Add(everyCell, `0 "d" [h]\m`)
 	f.Fuzz(func(t *testing.T, rows, code string) {
 		assert.LessOrEqual(t, classify(code), duration)
-		sheets, _ := Parse("f", pack(t, rows))
+		sheets, _ := Parse("f", packWith(t, `<calcPr fullCalcOnLoad="1"/>`, rows))
 		for _, s := range sheets {
 			for _, r := range s.Rows {
 				require.NotEmpty(t, r.Cells[len(r.Cells)-1].Text)

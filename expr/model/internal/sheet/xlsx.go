@@ -10,11 +10,12 @@ import (
 	"io/fs"
 	"math"
 	"path"
+	"regexp"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/slowchain/slowchain/expr/model/internal/source"
+	"github.com/slowchain/slowchain/operators/chain"
 )
 
 // Limits on a workbook.
@@ -30,8 +31,10 @@ type workbook struct {
 	unpacked uint64
 	cells    int
 	strings  []string
-	formats  []format  // by style
-	epoch    time.Time // day 0
+	formats  []format // by style
+	dates    dateSystem
+	// stale says that the writer left the formulas for a spreadsheet to compute.
+	stale bool
 }
 
 // richText is a string, whole or in runs of different styles.
@@ -40,17 +43,35 @@ type richText struct {
 	Runs []string `xml:"r>t"`
 }
 
-func (t richText) String() string {
-	return strings.Join(strings.Fields(t.Text+strings.Join(t.Runs, "")), " ")
+func (t richText) String() string { return cellText(t.Text + strings.Join(t.Runs, "")) }
+
+// escape matches a character that XML cannot hold, such as _x000D_.
+var escape = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
+
+// cellText returns stored text on one line.
+func cellText(stored string) string {
+	if strings.Contains(stored, "_x") {
+		stored = escape.ReplaceAllStringFunc(stored, func(code string) string {
+			r, _ := strconv.ParseUint(code[2:6], 16, 16)
+			return string(max(rune(r), ' '))
+		})
+	}
+	return strings.Join(strings.Fields(stored), " ")
+}
+
+type xmlFormula struct {
+	Text string `xml:",chardata"`
+	Type string `xml:"t,attr"`
+	Ref  string `xml:"ref,attr"` // the cells that an array formula fills
 }
 
 type xmlCell struct {
-	Ref     string   `xml:"r,attr"`
-	Type    string   `xml:"t,attr"`
-	Style   int      `xml:"s,attr"`
-	Value   string   `xml:"v"`
-	Formula *string  `xml:"f"`
-	Inline  richText `xml:"is"`
+	Ref     string      `xml:"r,attr"`
+	Type    string      `xml:"t,attr"`
+	Style   int         `xml:"s,attr"`
+	Value   string      `xml:"v"`
+	Formula *xmlFormula `xml:"f"`
+	Inline  richText    `xml:"is"`
 }
 
 func parseWorkbook(file string, data []byte) ([]*Sheet, error) {
@@ -68,12 +89,19 @@ func (w *workbook) read(data []byte) ([]*Sheet, error) {
 		return nil, err
 	}
 	for _, f := range archive.File {
-		w.parts[strings.ToLower(f.Name)] = f
+		w.parts[strings.ToLower(strings.ReplaceAll(f.Name, `\`, "/"))] = f
 	}
 	var book struct {
 		Properties struct {
 			Date1904 bool `xml:"date1904,attr"`
 		} `xml:"workbookPr"`
+		Version struct {
+			Application string `xml:"appName,attr"`
+		} `xml:"fileVersion"`
+		Calculation struct {
+			OnLoad bool  `xml:"fullCalcOnLoad,attr"`
+			OnSave *bool `xml:"calcOnSave,attr"`
+		} `xml:"calcPr"`
 		Sheets []struct {
 			Name  string `xml:"name,attr"`
 			State string `xml:"state,attr"`
@@ -83,13 +111,20 @@ func (w *workbook) read(data []byte) ([]*Sheet, error) {
 	if w.parts["content.xml"] != nil {
 		return nil, errors.New("it is an OpenDocument file")
 	}
-	if err := w.decode("xl/workbook.xml", &book); err != nil {
+	main, err := w.mainPart()
+	if err != nil {
 		return nil, err
 	}
-	if w.epoch = time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC); book.Properties.Date1904 {
-		w.epoch = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
+	if err := w.decode(main, &book); err != nil {
+		return nil, err
 	}
-	worksheets, err := w.readRelations()
+	if book.Properties.Date1904 {
+		w.dates = excel1904
+	} else if book.Version.Application == "Calc" {
+		w.dates = true1900
+	}
+	w.stale = book.Calculation.OnLoad || book.Calculation.OnSave != nil && !*book.Calculation.OnSave
+	worksheets, err := w.readParts(main)
 	if err != nil {
 		return nil, err
 	}
@@ -116,32 +151,58 @@ func (w *workbook) read(data []byte) ([]*Sheet, error) {
 	return sheets, nil
 }
 
-// readRelations loads the strings and styles, and returns the worksheets' parts by ID.
-func (w *workbook) readRelations() (map[string]string, error) {
+// A relation leads from one part of the archive to another.
+type relation struct {
+	ID     string `xml:"Id,attr"`
+	Type   string `xml:"Type,attr"`
+	Target string `xml:"Target,attr"`
+}
+
+// relations returns those of a part, or for "" those of the archive. Each has
+// the last word of its type, and the full path of its target.
+func (w *workbook) relations(part string) ([]relation, error) {
 	var relations struct {
-		List []struct {
-			ID     string `xml:"Id,attr"`
-			Type   string `xml:"Type,attr"`
-			Target string `xml:"Target,attr"`
-		} `xml:"Relationship"`
+		List []relation `xml:"Relationship"`
 	}
-	err := w.decode("xl/_rels/workbook.xml.rels", &relations)
-	worksheets := map[string]string{}
-	for _, r := range relations.List {
-		if err != nil {
-			break
-		}
-		part, absolute := strings.CutPrefix(r.Target, "/")
+	folder, name := path.Split(part)
+	err := w.decode(folder+"_rels/"+name+".rels", &relations)
+	for i, r := range relations.List {
+		target, absolute := strings.CutPrefix(r.Target, "/")
 		if !absolute {
-			part = path.Join("xl", part)
+			target = path.Join(folder, target)
 		}
-		switch path.Base(r.Type) {
+		relations.List[i] = relation{r.ID, path.Base(r.Type), target}
+	}
+	return relations.List, err
+}
+
+// mainPart returns the part that lists the sheets.
+func (w *workbook) mainPart() (string, error) {
+	relations, _ := w.relations("") // without them, the usual place may do
+	for _, r := range relations {
+		switch {
+		case r.Type != "officeDocument" || w.parts[strings.ToLower(r.Target)] == nil:
+		case path.Ext(r.Target) == ".bin":
+			return "", errors.New("it is a binary workbook, .xlsb")
+		default:
+			return r.Target, nil
+		}
+	}
+	return "xl/workbook.xml", nil
+}
+
+// readParts loads the strings and styles, and returns the worksheets' parts by ID.
+func (w *workbook) readParts(main string) (map[string]string, error) {
+	relations, err := w.relations(main)
+	worksheets := map[string]string{}
+	for i := 0; i < len(relations) && err == nil; i++ {
+		switch r := relations[i]; r.Type {
 		case "worksheet":
-			worksheets[r.ID] = part
+			worksheets[r.ID] = r.Target
 		case "sharedStrings":
-			err = w.readStrings(part)
+			err = w.readStrings(r.Target)
 		case "styles":
-			err = w.readStyles(part)
+			err = w.readStyles(r.Target)
 		}
 	}
 	return worksheets, err
@@ -162,14 +223,14 @@ func (w *workbook) readStrings(part string) error {
 // readRows decodes one cell at a time, so that the limits hold within a row too.
 func (w *workbook) readRows(s *Sheet, part string) error {
 	row, column := Row{}, -1
+	var formulas formulaCells
 	finish := func() {
 		if first, ok := strings.CutPrefix(row.Cell(0).Text, "#"); ok && !isErrorValue(first) {
 			row.Comment, row.Cells[0].Text = true, strings.TrimSpace(first)
 		}
 		s.add(row)
 	}
-	defer finish()
-	return w.walk(part, func(d *xml.Decoder, start xml.StartElement) error {
+	err := w.walk(part, func(d *xml.Decoder, start xml.StartElement) error {
 		if start.Name.Local == "row" {
 			finish()
 			row, column = Row{Line: max(row.Line+1, rowNumber(start))}, -1
@@ -188,6 +249,9 @@ func (w *workbook) readRows(s *Sheet, part string) error {
 		if err != nil || cell.Text == "" {
 			return err
 		}
+		if w.stale {
+			formulas.note(c, len(s.Rows), row.Line, column)
+		}
 		gap := column - len(row.Cells)
 		if w.cells += gap + 1; w.cells > maxCells {
 			return tooManyCells(s.Pos(row))
@@ -195,6 +259,11 @@ func (w *workbook) readRows(s *Sheet, part string) error {
 		row.Cells = append(append(row.Cells, make([]Cell, gap)...), cell)
 		return nil
 	})
+	if err == nil {
+		finish()
+		formulas.dropPlaceholders(s)
+	}
+	return err
 }
 
 // rowNumber returns the number that a row states, or 0.
@@ -223,7 +292,7 @@ func (w *workbook) cell(c xmlCell) (Cell, error) {
 	case c.Type == "inlineStr":
 		return Cell{Text: c.Inline.String()}, nil
 	case value == "" && c.Formula != nil && c.Type != "str":
-		return Cell{Text: "=" + *c.Formula}, nil
+		return Cell{Text: "=" + c.Formula.Text}, nil
 	case value != "" && c.Type == "s":
 		i, err := strconv.Atoi(value)
 		if err != nil || i < 0 || i >= len(w.strings) {
@@ -233,20 +302,17 @@ func (w *workbook) cell(c xmlCell) (Cell, error) {
 	}
 	days, ok := parseDecimal(value)
 	if !ok || c.Type == "str" {
-		return Cell{Text: value}, nil
+		return Cell{Text: cellText(value)}, nil
 	}
+	kind := plain
 	if 0 <= c.Style && c.Style < len(w.formats) {
-		switch w.formats[c.Style] {
-		case date:
-			return serialDate(w.epoch, days), nil
-		case duration:
-			if days >= 10_000 { // a timestamp that shows only its time of day
-				days -= math.Floor(days)
-			}
-			ms := int64(math.Round(days * 86_400_000))
-			text := fmt.Sprintf("%02d:%02d:%02d.%03d", ms/3_600_000, ms/60_000%60, ms/1000%60, ms%1000)
-			return Cell{Text: strings.TrimSuffix(text, ".000")}, nil
-		}
+		kind = w.formats[c.Style]
+	}
+	switch {
+	case kind == date, kind == regional && days > 1 && days == math.Floor(days):
+		return w.dates.date(days), nil
+	case kind != plain:
+		return w.dates.clock(days), nil
 	}
 	return Cell{Text: value, Typed: true}, nil
 }
@@ -259,7 +325,8 @@ func (w *workbook) open(part string) (io.ReadCloser, error) {
 		return nil, fmt.Errorf("%s: %w", part, fs.ErrNotExist)
 	}
 	if w.unpacked += min(f.UncompressedSize64, maxUnpacked+1); w.unpacked > maxUnpacked {
-		return nil, source.Pos{File: w.file}.Errorf("the workbook unpacks to more than the limit of %d MiB; save the sheet as CSV", maxUnpacked>>20)
+		return nil, source.Pos{File: w.file}.Errorf("%w",
+			chain.Limitf("the workbook unpacks to more than the limit of %d MiB; save the sheet as CSV", maxUnpacked>>20))
 	}
 	return f.Open()
 }

@@ -16,16 +16,18 @@ func (r *reader) uncomment(rows []sheet.Row) []sheet.Row {
 	return slices.DeleteFunc(rows, func(row sheet.Row) bool { return row.Comment })
 }
 
-// crop removes what surrounds a matrix in a spreadsheet: titles, notes, totals
-// and empty columns to the left. At most one row of text is left at the top.
-func (r *reader) crop(rows []sheet.Row) []sheet.Row {
+// trim removes the titles above a matrix and the notes below it. At most one row
+// of text is left at the top.
+func trim(rows []sheet.Row) []sheet.Row {
 	rows = dropTitles(rows)
 	for len(rows) > 0 && isNote(rows[len(rows)-1], rows[0]) || len(rows) == 1 && isText(rows[0]) {
 		rows = rows[:len(rows)-1]
 	}
-	if len(rows) == 0 {
-		return nil
-	}
+	return rows
+}
+
+// crop removes totals, remarks and the empty columns to the left.
+func (r *reader) crop(rows []sheet.Row) []sheet.Row {
 	margin := len(rows[0].Cells)
 	for _, row := range rows {
 		margin = min(margin, len(row.Cells)-len(row.Filled()))
@@ -42,7 +44,12 @@ func (r *reader) crop(rows []sheet.Row) []sheet.Row {
 // isEntry reports whether a cell could be an entry of a matrix.
 func isEntry(c sheet.Cell) bool { return c.Numeric() || c.Text != "" && isBlank(c) }
 
-func isText(row sheet.Row) bool { return !slices.ContainsFunc(row.Cells, isEntry) }
+// isLost reports whether a cell may be an entry whose value the file lacks.
+func isLost(c sheet.Cell) bool { return c.Lost() && !c.IsSummary() && !c.IsWording() }
+
+func isText(row sheet.Row) bool {
+	return !slices.ContainsFunc(row.Cells, isEntry) && !slices.ContainsFunc(row.Cells, isLost)
+}
 
 // isNote reports whether a row is no part of the matrix under header. An
 // absorbing state's row of rates may have nothing but its label.
@@ -91,12 +98,17 @@ func (r *reader) dropRemarks(rows []sheet.Row) {
 	for _, c := range header.Filled() {
 		named[sheet.Fold(c.Text)] = true
 	}
+	hasRow := map[string]bool{}
+	for _, row := range rows[1:] {
+		hasRow[sheet.Fold(row.Cell(0).Text)] = row.Cell(0).Text != ""
+	}
 	entries, words, labels := make([]bool, width), make([]bool, width), make([]int, width)
 	for _, row := range rows[1:] {
 		for j, c := range row.Cells {
 			switch {
 			case entries[j] || c.Text == "":
-			case isEntry(c) || c.Missing():
+			// Without a column of probabilities the rows would not add up, but rates have no such check.
+			case isEntry(c) || c.Missing() || isLost(c) && (r.Continuous || hasRow[sheet.Fold(header.Cell(j).Text)]):
 				entries[j], labels[j] = true, 0
 			default:
 				if words[j] = true; named[sheet.Fold(c.Text)] {

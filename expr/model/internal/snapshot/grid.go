@@ -1,6 +1,7 @@
 package snapshot
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,14 +16,18 @@ func (r *reader) sheet(s *sheet.Sheet) ([]Entry, error) {
 	if i := slices.IndexFunc(rows, r.isListHeader); i >= 0 {
 		return r.list(s, rows[i], rows[i+1:])
 	}
-	if rows = r.crop(rows); len(rows) == 0 {
-		return nil, r.pos(0).Errorf("found no rows of numbers")
+	if s.Delimiter == ' ' {
+		return r.spacedGrid(s, rows)
 	}
-	return r.grid(s, rows)
+	return r.grid(s, trim(rows))
 }
 
 // grid reads a square of cells, with or without labels.
 func (r *reader) grid(s *sheet.Sheet, rows []sheet.Row) ([]Entry, error) {
+	if len(rows) == 0 {
+		return nil, r.pos(0).Errorf("found no rows of numbers")
+	}
+	rows = r.addAbsorbing(r.crop(rows))
 	header, body, labelled, err := r.locate(rows)
 	if err != nil {
 		return nil, err
@@ -74,7 +79,7 @@ func (r *reader) locate(rows []sheet.Row) (header []label, body []sheet.Row, lab
 		top = 1
 	}
 	height, width, corner := len(rows)-top, widest(rows[top:]), rows[len(rows)-1].Cell(0)
-	labelled = !corner.Numeric() && !isBlank(corner)
+	labelled = !corner.Numeric() && !isBlank(corner) && !corner.Lost()
 	shown := width // the columns that a message counts
 	if labelled {
 		shown--
@@ -104,8 +109,49 @@ func (r *reader) locate(rows []sheet.Row) (header []label, body []sheet.Row, lab
 	if !fits || columns < n && header == nil && !labelled && (!r.Continuous || rows[top].Width < n) {
 		return nil, nil, false, r.wrongSize(rows, top, shown)
 	}
-	body = rows[len(rows)-n:]
+	if body = rows[len(rows)-n:]; labelled && header == nil && corner.Numeric() && !r.numbersAreLabels(body) {
+		return nil, nil, false, r.wrongSize(rows, top, width)
+	}
 	return header, body, labelled, r.setLen(body[0].Line, n)
+}
+
+// numbersAreLabels reports whether the numbers that start n rows of n+1 cells are
+// labels, and not entries of a matrix that has lost a row.
+func (r *reader) numbersAreLabels(rows []sheet.Row) bool {
+	var labels []label
+	increasing, diagonalWith, diagonalWithout := true, true, true
+	var missWith, missWithout float64 // how far the sums of the rows are from 1 or 100
+	miss := func(sum float64) float64 { return min(math.Abs(sum-1), math.Abs(sum/100-1)) }
+	for i, row := range rows {
+		labels = append(labels, label{text: row.Cell(0).Text})
+		increasing = increasing && (i == 0 || roughly(row.Cell(0)) > roughly(rows[i-1].Cell(0)))
+		diagonalWith = diagonalWith && roughly(row.Cell(i)) <= 0
+		diagonalWithout = diagonalWithout && roughly(row.Cell(i+1)) <= 0
+		var sum float64
+		for _, c := range row.Cells[min(1, len(row.Cells)):] {
+			sum += roughly(c)
+		}
+		missWith, missWithout = missWith+miss(sum+roughly(row.Cell(0))), missWithout+miss(sum)
+	}
+	switch {
+	case r.knows(labels):
+		return true
+	case r.Continuous: // the diagonal of rates is not positive
+		return diagonalWithout && (increasing || numbersStates(labels) || !diagonalWith) || !diagonalWith && countsUp(labels)
+	}
+	const rounding = 0.01
+	n := float64(len(rows))
+	return missWithout <= missWith && (missWithout <= rounding*n || increasing) || missWith > rounding*n && numbersStates(labels)
+}
+
+// roughly returns the number in a cell before the decimal mark is known, or 0.
+func roughly(c sheet.Cell) float64 {
+	for _, mark := range []byte(".,") {
+		if v, ok := c.Value(mark); ok {
+			return v
+		}
+	}
+	return 0
 }
 
 // isNumbered reports whether rows have the same numbers for labels along the
@@ -151,7 +197,7 @@ func (r *reader) wrongSize(rows []sheet.Row, top, columns int) error {
 		}
 		for _, l := range labelsOf(rows[0], 1) {
 			if !hasRow[sheet.Fold(l.text)] {
-				hint = "; " + strconv.Quote(source.Clip(l.text)) + " has a column but no row, and even an absorbing state needs one"
+				hint = "; " + strconv.Quote(source.Clip(l.text)) + " has a column but no row"
 				break
 			}
 		}

@@ -4,13 +4,16 @@ package snapshot
 
 import (
 	"cmp"
+	"fmt"
 	"path"
 	"slices"
 	"strings"
 
+	"github.com/slowchain/slowchain/expr/internal/suggest"
 	"github.com/slowchain/slowchain/expr/model/internal/sheet"
 	"github.com/slowchain/slowchain/expr/model/internal/source"
 	"github.com/slowchain/slowchain/expr/model/internal/spec"
+	"github.com/slowchain/slowchain/operators/chain"
 )
 
 // Limits on a set of snapshots.
@@ -35,6 +38,14 @@ type Set struct {
 	Names    []string // as wanted, or else the first file's labels, if it has any
 	Matrices []Matrix
 	Warnings []string
+}
+
+// Entries counts those of all the matrices.
+func (s *Set) Entries() (n int) {
+	for _, m := range s.Matrices {
+		n += len(m.Entries)
+	}
+	return n
 }
 
 // A Matrix has its non-zero entries, sorted by row and then by column.
@@ -64,9 +75,10 @@ func (m *Matrix) RowPos(i int) source.Pos {
 // A reader reads one file after another. The first settles what Want leaves open.
 type reader struct {
 	Want
-	origin string         // what gave Len, for messages
-	index  map[string]int // see stateOf
-	file   string
+	origin   string         // what gave Len, for messages
+	index    map[string]int // see stateOf
+	file     string
+	warnings []string
 }
 
 // Load reads the files, each of which may be a pattern. Each sheet of a
@@ -76,15 +88,8 @@ func Load(files []spec.Text, dir source.Dir, want Want) (*Set, error) {
 	var errs source.Errors
 	r, entries := reader{Want: want, origin: "the model"}, 0
 	for _, file := range files {
-		names, err := dir.Glob(file.Value)
-		if err != nil {
-			errs.Addf(file.Pos, "%w", err)
-		} else if a, b := calendarNames(names); a != "" {
-			errs.Addf(file.Pos, "the pattern would put %s and %s in alphabetical order, not the calendar's; list the files, or number them", a, b)
-		} else if a, b := gap(names); a != "" {
-			set.Warnings = append(set.Warnings, file.Errorf("a file seems to be missing between %s and %s, so the later ones take effect early; "+
-				"add it, or list the files if none is missing", a, b).Error())
-		}
+		names, err := r.expand(file, dir)
+		errs.Add(err)
 		for _, name := range names {
 			if errs.Full() {
 				return nil, errs.Err()
@@ -100,15 +105,42 @@ func Load(files []spec.Text, dir source.Dir, want Want) (*Set, error) {
 				entries += len(m.Entries)
 			}
 			if set.Matrices = append(set.Matrices, matrices...); entries > maxEntries || len(set.Matrices) > maxFiles {
-				return nil, file.Errorf("the snapshots pass the limit of %d files or %d entries", maxFiles, maxEntries)
+				return nil, file.Errorf("%w", chain.Limitf("the snapshots pass the limit of %d files or %d entries", maxFiles, maxEntries))
 			}
 		}
 	}
 	if len(errs) > 0 {
 		return nil, errs.Err()
 	}
-	set.Len, set.Names = r.Len, r.Names
+	set.Len, set.Names, set.Warnings = r.Len, r.Names, r.warnings
 	return &set, nil
+}
+
+// expand returns the files of a pattern in the order of time.
+func (r *reader) expand(pattern spec.Text, dir source.Dir) ([]string, error) {
+	files, err := dir.Glob(pattern.Value)
+	if err != nil {
+		return nil, pattern.Errorf("%w", err)
+	}
+	o := order(files)
+	files = o.files()
+	if a, b := calendarNames(files); a != "" && o.places == nil && o.unsure {
+		return files, pattern.Errorf("the pattern would put %s and %s in alphabetical order, not the calendar's; list the files, or number them", a, b)
+	}
+	if o.unsure {
+		r.warnings = append(r.warnings, pattern.Errorf("the names of the files do not settle their order, which is taken to be %s; "+
+			"list the files, or number them", suggest.List(files)).Error())
+	} else if i := o.gap(); i > 0 {
+		r.warnings = append(r.warnings, pattern.Errorf("a file seems to be missing between %s and %s, so the later ones take effect early; "+
+			"add it, or list the files if none is missing", files[i-1], files[i]).Error())
+	}
+	return files, nil
+}
+
+// prismExports says what PRISM writes beside a .tra file.
+var prismExports = map[string]string{
+	".sta": "the values of PRISM's variables in each state", ".lab": "labels of states",
+	".srew": "rewards of states", ".trew": "rewards of transitions",
 }
 
 func (r *reader) parse(file string, data []byte) ([]Matrix, error) {
@@ -121,6 +153,8 @@ func (r *reader) parse(file string, data []byte) ([]Matrix, error) {
 		return nil, err
 	}
 	switch ext := strings.ToLower(path.Ext(file)); {
+	case prismExports[ext] != "":
+		return nil, r.pos(0).Errorf("a %s file holds %s, not a transition matrix; give the .tra file, and name states and rewards in the model", ext, prismExports[ext])
 	case ext == ".mtx" || hasBanner(text):
 		return r.finish(r.matrixMarket(text))
 	case ext == ".tra":
@@ -197,6 +231,14 @@ func (r *reader) checkIdle(entries int) error {
 }
 
 func (r *reader) pos(line int) source.Pos { return source.Pos{File: r.file, Line: line} }
+
+// warnf warns of a line, unless an earlier file had the same warning.
+func (r *reader) warnf(line int, format string, args ...any) {
+	text := fmt.Sprintf(format, args...)
+	if !slices.ContainsFunc(r.warnings, func(w string) bool { return strings.HasSuffix(w, text) }) {
+		r.warnings = append(r.warnings, r.pos(line).String()+": "+text)
+	}
+}
 
 // setLen takes note that the file, at the given line, has n states.
 func (r *reader) setLen(line, n int) error {

@@ -41,13 +41,13 @@ func (d Dir) Glob(pattern string) ([]string, error) {
 		found[i] = strings.TrimSuffix(name, "/")
 	}
 	slices.SortFunc(found, func(a, b string) int {
-		return cmp.Or(compareNaturally(strings.ToLower(a), strings.ToLower(b)), cmp.Compare(a, b))
+		return cmp.Or(CompareNaturally(strings.ToLower(a), strings.ToLower(b)), cmp.Compare(a, b))
 	})
 	return found, nil
 }
 
-// compareNaturally compares runs of digits as numbers, so that p9 precedes p10.
-func compareNaturally(a, b string) int {
+// CompareNaturally compares runs of digits as numbers, so that p9 precedes p10.
+func CompareNaturally(a, b string) int {
 	const digits = "0123456789"
 	for a != "" && b != "" {
 		m, n := len(a)-len(strings.TrimLeft(a, digits)), len(b)-len(strings.TrimLeft(b, digits))

@@ -17,7 +17,7 @@ var (
 		"matrix", "transitions", "kernel", "snapshots", "normalize", "rewards", "results", "initial", "version", "$schema",
 	}
 	ruleKeys     = []string{"from", "when", "for", "to", "prob", "rate", "earn"}
-	tableKeys    = []string{"file", "sheet", "x", "y", "decimal", "origin", "unit", "interpolate", "harmonics", "period", "extend"}
+	tableKeys    = []string{"file", "sheet", "x", "y", "where", "decimal", "origin", "unit", "interpolate", "harmonics", "period", "extend"}
 	intervalKeys = []string{"interval", "nodes"}
 )
 
@@ -43,6 +43,7 @@ func meantKey(name string, known []string) string {
 		"rate intensity",
 		"earn reward rewards cost",
 		"file path csv",
+		"where filter",
 		"interpolate interpolation method kind",
 		"extend extrapolate",
 		"interval range",

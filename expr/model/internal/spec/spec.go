@@ -126,13 +126,16 @@ const (
 	Fourier
 )
 
-// A Table is a function of one variable, given by a file or by two lists.
+// A Table is a function that is given by a file or by two lists.
 type Table struct {
 	Name Text
 
-	File, Sheet      Text
-	XColumn, YColumn Text // may be left out if the file has two columns
-	Decimal          byte // '.' or ',', or 0 to tell from the file
+	File, Sheet Text
+	// XColumns has one key or two. It and YColumns are nil if the file has just two columns.
+	XColumns, YColumns []Text
+	ByColumn           bool   // y is a list, whose columns a second argument counts
+	Where              []Pair // columns, and the values that a row must have in them
+	Decimal            byte   // '.' or ',', or 0 to tell from the file
 
 	X, Y []Text // of equal length
 

@@ -36,8 +36,7 @@ func (r *reader) table(e entry) Table {
 	case f.has("file") && f.has("x") != f.has("y"):
 		r.fail(e.key.Pos, "%s needs both x and y, to name its two columns", what)
 	case f.has("file"):
-		t.XColumn = r.text(f.node("x"), "with a file, x", "the name of a column")
-		t.YColumn = r.text(f.node("y"), "with a file, y", "the name of a column")
+		r.columns(&t, f)
 	case !f.has("x") || !f.has("y") || f.node("x").Kind != yaml.SequenceNode && f.node("y").Kind != yaml.SequenceNode:
 		r.fail(e.key.Pos, "%s needs a file, or lists for both x and y", what)
 	default:
@@ -60,6 +59,33 @@ func (r *reader) table(e entry) Table {
 	return t
 }
 
+// columns reads the keys that choose the columns and rows of a file.
+func (r *reader) columns(t *Table, f fields) {
+	if !f.has("x") {
+		if f.has("where") {
+			r.fail(f.pos("where"), "with where, the table needs x and y, to name its columns")
+		}
+		return
+	}
+	const column = "the name of a column"
+	t.XColumns, t.YColumns = r.oneOrMore(f.node("x"), "with a file, x", column), r.oneOrMore(f.node("y"), "with a file, y", column)
+	t.ByColumn = f.node("y").Kind == yaml.SequenceNode
+	for _, e := range r.entries(f.node("where"), "where", "a map from columns to values, such as {Year: 2020, Sex: Female}") {
+		t.Where = append(t.Where, Pair{e.key, r.text(e.value, e.key.Value, "one value: a formula, or the text of a cell")})
+	}
+	switch keys := len(t.XColumns); {
+	case keys > 2:
+		r.fail(f.pos("x"), "with a file, x names one column or two, not %d; choose rows by the others with where", keys)
+	case keys < 2:
+	case t.ByColumn:
+		r.fail(f.pos("y"), "a table has at most two arguments, so with two keys under x, y names one column")
+	case t.Interpolate > Step:
+		r.fail(f.pos("interpolate"), "a table with two keys is a look-up, or has interpolate: step; for a curve in one key, choose the other with where")
+	case f.has("period"):
+		r.fail(f.pos("period"), "a table with two keys has no period; call it with mod(…) in the key that repeats")
+	}
+}
+
 func (r *reader) inline(t *Table, f fields) {
 	t.X, t.Y = r.texts(f.node("x"), "x", "a number"), r.texts(f.node("y"), "y", "a number")
 	if nx, ny := len(t.X), len(t.Y); nx != ny && nx > 0 && ny > 0 {
@@ -67,7 +93,7 @@ func (r *reader) inline(t *Table, f fields) {
 	} else if y := f.node("y").Content; inPairs(y) {
 		r.fail(f.pos("y"), "the commas of y are ambiguous%s, and if not, put a space after each comma", commaHint(y[0], y[1]))
 	}
-	for _, key := range []string{"sheet", "decimal"} {
+	for _, key := range []string{"sheet", "where", "decimal"} {
 		if f.has(key) {
 			r.fail(f.pos(key), "%s goes with file", key)
 		}

@@ -3,6 +3,7 @@ package spec
 import (
 	"errors"
 	"io"
+	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -35,9 +36,46 @@ func parseTree(name string, data []byte) (*yaml.Node, error) {
 		return nil, err
 	}
 	docs, err := documents(text)
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, syntaxError(name, typed, text, err)
+	}
+	return onlyDocument(name, docs)
+}
+
+// ParseVerbatim reads a file as YAML does, without the allowances that [Parse]
+// makes for formulas. These take the name in "- ICU:vent" for a key and a value.
+// It returns nil if that gives no model, or none that Parse would not give.
+func ParseVerbatim(name string, data []byte) *File {
+	text, err := source.Decode(name, data)
+	if err != nil || len(data) > MaxSize || strings.Count(text, ",")+2*strings.Count(text, "\n") > maxValues {
+		return nil
+	}
+	if quoted, err := quoteFormulas(name, text); err == nil && quoted == text {
+		return nil
+	}
+	docs, err := documents(text)
+	if err != nil {
+		return nil
+	}
+	root, err := onlyDocument(name, docs)
+	if err != nil || hasOwnTag(root) {
+		return nil
+	}
+	r := reader{file: name}
+	if f := r.model(root); len(r.errs) == 0 {
+		return f
+	}
+	return nil
+}
+
+// hasOwnTag reports whether YAML has taken the start of a formula such as !up for a tag.
+func hasOwnTag(n *yaml.Node) bool {
+	return n.Style&yaml.TaggedStyle != 0 && !strings.HasPrefix(n.Tag, "!!") || slices.ContainsFunc(n.Content, hasOwnTag)
+}
+
+// onlyDocument returns the one document, if it is of bounded size.
+func onlyDocument(name string, docs []*yaml.Node) (*yaml.Node, error) {
+	switch {
 	case len(docs) == 0:
 		return nil, source.Pos{File: name}.Errorf("the file is empty; a model needs time, states, and a matrix or transitions")
 	case len(docs) > 1:

@@ -29,7 +29,7 @@ func TestDatesAsSaved(t *testing.T) {
 		requireCalls(t, table, err)
 	}
 	unnamed := dated("2024-03-01")
-	unnamed.XColumn, unnamed.YColumn = spec.Text{}, spec.Text{}
+	unnamed.XColumns, unnamed.YColumns = nil, nil
 	table, err := load(unnamed, "when,n\n2024-03-01 08:00,0.07\n2024-03-01 08:30,1234.5\n2024-03-01 10:00,3\n")
 	requireCalls(t, table, err)
 }
@@ -41,6 +41,26 @@ func TestDatesInWorkbooks(t *testing.T) {
 		require.NoError(t, err)
 		table, err := load(dated("2024-03-01"), string(saved))
 		requireCalls(t, table, err)
+	}
+}
+
+// The workbook was written by XlsxWriter. Its timestamps are formatted as h:mm.
+// The first sheet has one day, and the second has two.
+func TestTimestampsShownAsTimes(t *testing.T) {
+	saved, err := os.ReadFile("testdata/timestamps.xlsx")
+	require.NoError(t, err)
+	for _, s := range []spec.Table{dated("2024-03-01"), columns("hour", "calls")} {
+		s.Sheet = text("day")
+		table, err := load(s, string(saved))
+		requireCalls(t, table, err)
+
+		s.Sheet = text("night")
+		if table, err = load(s, string(saved)); s.Origin.Given() {
+			require.NoError(t, err)
+			assert.Equal(t, []float64{22, 26}, table.pieces.knots)
+		} else {
+			assert.ErrorContains(t, err, "hide their dates, which run from 2024-03-01 22:00:00 to 2024-03-02 02:00:00")
+		}
 	}
 }
 

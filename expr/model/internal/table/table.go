@@ -1,5 +1,5 @@
-// Package table turns rows of data into a function of one variable, with exact
-// derivatives, bounds and knots.
+// Package table turns rows of data into a function of one or two variables, with
+// exact derivatives, bounds and knots.
 package table
 
 import (
@@ -8,9 +8,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
-	"github.com/slowchain/slowchain/expr/model/internal/sheet"
 	"github.com/slowchain/slowchain/expr/model/internal/source"
 	"github.com/slowchain/slowchain/expr/model/internal/spec"
 )
@@ -29,83 +27,44 @@ type Table struct {
 // A point is a row of data.
 type point struct {
 	x, y float64
-	pos  source.Pos
+	line int
 }
 
-// Load reads the table that s describes. Its period, and inline entries that
-// are not plain numbers, are evaluated by constant.
-func Load(s spec.Table, dir source.Dir, constant func(spec.Text) (float64, error)) (*Table, error) {
-	dates, err := newCalendar(s)
-	if err != nil {
-		return nil, err
+func compareX(a, b point) int { return cmp.Compare(a.x, b.x) }
+
+func sortPoints(points []point) {
+	if !slices.IsSortedFunc(points, compareX) {
+		slices.SortFunc(points, func(a, b point) int { return cmp.Or(compareX(a, b), cmp.Compare(a.line, b.line)) })
 	}
-	var errs source.Errors
-	number := func(t spec.Text) float64 {
-		// Anything else is left to constant, for which (1) is not negative.
-		if v, ok := (sheet.Cell{Text: t.Value}).Number('.'); ok && strings.Trim(t.Value, "0123456789.eE+-% ") == "" {
-			return v
-		}
-		v, err := constant(t)
-		if !errs.Add(err) && (math.IsNaN(v) || math.IsInf(v, 0)) {
-			errs.Addf(t.Pos, "%s is %v, and a table needs finite numbers", source.Clip(t.Value), v)
-		}
-		return v
-	}
-	hours := func(t spec.Text) float64 {
-		if v, ok := (sheet.Cell{Text: t.Value}).Hours(); ok {
-			return v
-		}
-		return number(t)
-	}
-	abscissa := func(t spec.Text) float64 {
-		if !dates.claims(sheet.Cell{Text: t.Value}) {
-			return hours(t)
-		}
-		v, err := dates.elapsed(sheet.Cell{Text: t.Value})
-		if err != nil && !errors.Is(errs.Err(), errNoOrigin) {
-			errs.Addf(t.Pos, "%w", err)
-		}
-		return v
-	}
-	var period float64
-	if s.Period.Given() {
-		if period = hours(s.Period); period <= 0 && len(errs) == 0 {
-			errs.Addf(s.Period.Pos, "the period is %g, and must be positive", period)
-		}
-	}
-	var points []point
-	for i := 0; i < len(s.X) && !errs.Full(); i++ {
-		points = append(points, point{abscissa(s.X[i]), number(s.Y[i]), s.X[i].Pos})
-	}
-	if len(s.X) > 0 {
-		errs.Add(checkClock(s, sheet.Cell{Text: s.X[len(s.X)-1].Value}, period))
-	}
-	if s.File.Given() {
-		points, err = readFile(s, dir, period, dates)
-		errs.Add(err)
-	}
-	if len(errs) > 0 {
-		return nil, errs.Err()
-	}
-	return build(s, points, period)
 }
 
-// checkClock refuses an x such as 08:30, which is in hours, if the period is a
-// day in minutes or in seconds.
-func checkClock(s spec.Table, x sheet.Cell, period float64) error {
-	if hours, ok := x.Hours(); ok && hours <= 24 && (period == 24*60 || period == 24*3600) {
-		return s.Period.Errorf("times such as %s are read as hours, so a day is period: 24; call the table as %s(t/%g)", x.Text, s.Name.Value, period/24)
+func (p point) sameX(q point) bool { return math.Abs(p.x-q.x) <= 4*rounding*math.Abs(p.x) }
+
+// contradiction returns the first of sorted points that has the x of the one
+// before and another y, or 0.
+func contradiction(points []point) int {
+	for i := 1; i < len(points); i++ {
+		if points[i].sameX(points[i-1]) && points[i].y != points[i-1].y {
+			return i
+		}
 	}
-	return nil
+	return 0
 }
 
-func build(s spec.Table, points []point, period float64) (*Table, error) {
-	slices.SortStableFunc(points, func(a, b point) int { return cmp.Compare(a.x, b.x) })
+const keepOneRow = "keep one row for each x"
+
+func contradicts(file string, points []point, i int, remedy string) error {
+	p, before := points[i], points[i-1]
+	return source.Pos{File: file, Line: p.line}.Errorf("x = %g has the value %g here and %g on line %d; %s", p.x, p.y, before.y, before.line, remedy)
+}
+
+// build interpolates or fits the sorted points of a file. It leaves them unchanged.
+func build(s spec.Table, file string, points []point, period float64) (*Table, error) {
 	t := &Table{name: s.Name.Value, kind: s.Interpolate}
 	var err error
 	if s.Interpolate == spec.Fourier {
 		t.fit, err = fitFourier(points, period, s.Harmonics)
-	} else if points, err = distinct(points, period); err == nil {
+	} else if points, err = distinct(file, points, period); err == nil {
 		t.pieces, err = interpolate(points, s.Interpolate, period, s.Hold)
 	}
 	if err == nil {
@@ -117,25 +76,25 @@ func build(s spec.Table, points []point, period float64) (*Table, error) {
 	return nil, s.Name.Errorf("the table %s: %w", t.name, err)
 }
 
-// distinct removes from sorted points those that repeat an earlier one, in the
-// same period or the next, and refuses those that contradict it.
-func distinct(points []point, period float64) ([]point, error) {
-	kept := points[:1]
+// distinct returns sorted points without those that repeat an earlier one, in the
+// same period or the next. It refuses those that contradict it.
+func distinct(file string, points []point, period float64) ([]point, error) {
+	if i := contradiction(points); i > 0 {
+		return nil, contradicts(file, points, i, keepOneRow)
+	}
+	kept := append(make([]point, 0, len(points)+1), points[0])
 	for _, p := range points[1:] {
-		first, last := kept[0], kept[len(kept)-1]
+		first, last, pos := kept[0], kept[len(kept)-1], source.Pos{File: file, Line: p.line}
 		over := p.x - first.x - period
 		switch slack := rounding * max(math.Abs(p.x), math.Abs(first.x), period); {
-		case p.x-last.x <= 4*rounding*math.Abs(p.x):
-			if p.y != last.y {
-				return nil, p.pos.Errorf("x = %g has the value %g here and %g on line %d; keep one row for each x", p.x, p.y, last.y, last.pos.Line)
-			}
+		case p.sameX(last):
 		case period == 0 || over < -slack:
 			kept = append(kept, p)
 		case over > slack:
-			return nil, p.pos.Errorf("x runs from %g to %g, which is more than the period of %g; keep one period, or fit them all with interpolate: fourier",
+			return nil, pos.Errorf("x runs from %g to %g, which is more than the period of %g; keep one period, or fit them all with interpolate: fourier",
 				first.x, points[len(points)-1].x, period)
 		case math.Abs(p.y-first.y) > 1e-12*max(math.Abs(first.y), math.Abs(last.y)):
-			return nil, p.pos.Errorf("x = %g is x = %g one period later, but has the value %g and not %g; delete one of the two rows", p.x, first.x, p.y, first.y)
+			return nil, pos.Errorf("x = %g is x = %g one period later, but has the value %g and not %g; delete one of the two rows", p.x, first.x, p.y, first.y)
 		}
 	}
 	return kept, nil
@@ -205,3 +164,11 @@ func (t *Table) Scale() float64 {
 
 // Piecewise reports whether the table is constant between its knots.
 func (t *Table) Piecewise() bool { return t.kind == spec.Step }
+
+// Period returns the table's period, or 0 if it has none.
+func (t *Table) Period() float64 {
+	if t.fit != nil {
+		return t.fit.period
+	}
+	return t.pieces.period
+}

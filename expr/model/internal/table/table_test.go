@@ -18,7 +18,8 @@ func tabulate(s spec.Table, period float64, xs, ys []float64) (*Table, error) {
 		points[i] = point{x: xs[i], y: ys[i]}
 	}
 	s.Name.Value = "f"
-	return build(s, points, period)
+	sortPoints(points)
+	return build(s, "f", points, period)
 }
 
 func must(t *testing.T, s spec.Table, period float64, xs, ys []float64) *Table {
