@@ -25,7 +25,7 @@ type balancer struct {
 // occupancy returns a balancer whose w is roughly eM⁻¹: the time spent in each
 // state, summed over all starts. It returns w even with an error.
 func occupancy(ctx context.Context, m *network) (*balancer, error) {
-	const maxCycles, settled = 100, 1.1
+	const maxCycles, settled = 100, 2
 	b := newBalancer(m)
 	fillWith(b.source, 1)
 	before := make([]float64, m.Len())

@@ -60,5 +60,14 @@ func (g *Ergodic) SolveRow(x []float64) {
 	vec.Axpy(mass-vec.Sum(x), g.pi, x)
 }
 
+// SetScale makes [Ergodic.Residual] relative to this norm for the solutions that
+// are smaller, so that an iterative method stops early on them. They still get
+// two digits. Factor resets the scale to 0.
+func (g *Ergodic) SetScale(scale float64) {
+	if k, iterative := g.lu.(*krylov); iterative {
+		k.floor = scale
+	}
+}
+
 // Residual is as for an [LU]. It covers π too.
 func (g *Ergodic) Residual() float64 { return g.lu.Residual() }

@@ -127,10 +127,14 @@ func TestErgodicRefusesWellsItCannotWeigh(t *testing.T) {
 	}
 }
 
-// A walk that looked at all of a hub's rates at every second jump would take quadratic time.
-func TestWalkCountsTheRatesOfAHub(t *testing.T) {
+// A path that looked at all of a hub's rates at every second jump would take quadratic time.
+func TestPathCountsTheRatesOfAHub(t *testing.T) {
 	const n = 1000
-	s, spent := build(n, func(int, func(int, float64)) {}).withReset(), make([]float64, n)
-	walk(s.Pattern, s.off, 20*n, spent)
-	assert.InDelta(t, 10, spent[0]*(n-1), 1, "visits to the hub in the second half")
+	s, visits := build(n, func(int, func(int, float64)) {}).withReset(), 0
+	for state := range Path(s.Pattern, s.off, 0, 20*n/ratesPerJump) {
+		if state == 0 {
+			visits++
+		}
+	}
+	assert.InDelta(t, 10, visits, 1, "visits to the hub in the second half")
 }

@@ -34,6 +34,7 @@ type krylov struct {
 	// lifetime bounds ‖M⁻¹‖∞ from above.
 	lifetime float64
 	worst    float64
+	floor    float64 // see [Ergodic.SetScale]
 	b, r     []float64
 
 	rescue  *Plan
@@ -47,6 +48,8 @@ const (
 	maxRestarts = 300
 	// krylovTolerance is the bound on the relative error that a solve aims for.
 	krylovTolerance = 1e-9
+	// roughest is the bound that it aims for however small the solution is.
+	roughest = 1e-2
 	// acceptable is the bound past which a direct method is worth its time.
 	acceptable = 1e-7
 	// converged is a bound that the method reaches unless something is wrong.
@@ -79,7 +82,7 @@ func (k *krylov) Factor(ctx context.Context, off, slack []float64) error {
 			}
 		}
 	}
-	k.ctx, k.off, k.slack, k.worst, k.rescued = ctx, off, slack, 0, false
+	k.ctx, k.off, k.slack, k.worst, k.floor, k.rescued = ctx, off, slack, 0, 0, false
 	if err := k.prepare(); err != nil {
 		return k.fallBack(err)
 	}
@@ -181,7 +184,11 @@ func (k *krylov) solve(s side, x []float64, norm func([]float64) float64) bool {
 	}
 	vec.Scale(k.b, 1/scale, x)
 	clear(x)
-	bound := k.iterate(s, x, krylovTolerance, func(r []float64) float64 { return k.lifetime * norm(r) / norm(x) })
+	bound := k.iterate(s, x, krylovTolerance, func(r []float64) float64 {
+		size := norm(x)
+		size = min(max(size, k.floor/scale), size*roughest/krylovTolerance)
+		return k.lifetime * norm(r) / size
+	})
 	if math.IsNaN(bound) || k.ctx.Err() != nil {
 		bound = math.Inf(1)
 	}

@@ -4,11 +4,9 @@ import (
 	"context"
 	"errors"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/slowchain/slowchain/numeric/internal/vec"
-	"github.com/slowchain/slowchain/operators/sparse"
 )
 
 // unlikely is how many times likelier than the pinned state another may be.
@@ -78,9 +76,16 @@ func (g *Ergodic) guess(off []float64) int {
 	if t, ok := g.lu.(*tridiagonal); ok {
 		return t.mode(off)
 	}
-	// A jump takes about 20 ns, or as long as looking at a dozen rates.
+	// A jump takes about 20 ns.
 	jumps := min(g.plan.factor/200, 2*float64(len(g.pi))+1000)
-	return walk(g.plan.pattern, off, 12*int(jumps), g.pi)
+	spent, best := g.pi, 0
+	clear(spent)
+	for state, holding := range Path(g.plan.pattern, off, 0, int(jumps)) {
+		if spent[state] += holding; spent[state] > spent[best] {
+			best = state
+		}
+	}
+	return best
 }
 
 // search returns the state in which the chain, started everywhere, spends the
@@ -100,37 +105,4 @@ func (g *Ergodic) search(ctx context.Context, off []float64) (state int, err err
 	g.lu.SolveRow(g.pi)
 	state, _ = largest(g.pi)
 	return state, nil
-}
-
-// walk runs the chain from state 0, with a fixed seed, and returns the state
-// where it spent the most time in the second half. It overwrites spent. Its
-// length is counted in rates looked at, since a hub may have millions.
-func walk(p *sparse.Pattern, off []float64, length int, spent []float64) int {
-	var random rand.PCG
-	clear(spent)
-	var state, best int
-	for gone := 0; gone < length; {
-		rates := off[p.Start[state]:p.Start[state+1]]
-		gone += max(len(rates), 12)
-		var out float64
-		for _, rate := range rates {
-			out += rate
-		}
-		if out == 0 {
-			return state
-		}
-		if gone > length/2 {
-			if spent[state] += 1 / out; spent[state] > spent[best] {
-				best = state
-			}
-		}
-		left := out * float64(random.Uint64()>>11) * 0x1p-53
-		for e, rate := range rates {
-			if left -= rate; left < 0 {
-				state = int(p.Col[int(p.Start[state])+e])
-				break
-			}
-		}
-	}
-	return best
 }
