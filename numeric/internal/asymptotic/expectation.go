@@ -18,6 +18,9 @@ type lawAnchor struct {
 	x        *expansion.Expansion
 	clock    float64
 	roundoff float64 // relative, of a law
+	// scale is the norm to which the error of an iterative solve is relative, if
+	// its solution is smaller.
+	scale float64
 }
 
 // A column is a reward at one time, ready to be paired with the terms of a law.
@@ -96,7 +99,9 @@ func (e *expectation) Roundoff(terms []summation.Term) (value, norm float64) {
 			norm += drift * t.Norm
 		}
 	}
-	return value + a.Residual()*e.column.scale, norm
+	solves := float64(len(terms) * (len(terms) + 1) / 2)
+	coarse := solves * a.Residual() * a.scale
+	return value + (a.Residual()+coarse)*e.column.scale, norm + coarse
 }
 
 func (e *expectation) ByState(order int, _ float64) []float64 {

@@ -65,6 +65,9 @@ func (s Solver) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answ
 			return answers[0], nil
 		})
 	}
+	if answers, err := s.onLikelyStates(ctx, p); answers != nil || err != nil {
+		return answers, err
+	}
 	scale, err := parameterScale(p)
 	if err != nil {
 		return nil, err
@@ -97,6 +100,7 @@ type job struct {
 	p              *problem.Problem
 	family         *frozen.Family
 	parameterScale float64
+	outflow        *outflow // nil on a whole chain
 }
 
 // sums returns those of the series by point, then reward.

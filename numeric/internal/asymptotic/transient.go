@@ -19,6 +19,10 @@ const (
 	// maxNeighbourOrder is the highest that is computed for the sake of a time
 	// other than the anchor's.
 	maxNeighbourOrder = 16
+	// At a tolerance of fullScaleTol, a correction needs no more decimal places
+	// than an iterative method gives the stationary law. That saves it most of
+	// its work, but not for a curve, which magnifies the errors of the corrections.
+	fullScaleTol = 1e-6
 )
 
 // transient sums the series of the expectations at the problem's times.
@@ -94,10 +98,14 @@ func (c *curve) serve(ctx context.Context, times []float64, sums [][]summation.R
 	if err != nil {
 		return lo, hi, err
 	}
-	a := &lawAnchor{anchor, anchor.ExpandLaw(), clock, anchor.LawRoundoff()}
+	a := &lawAnchor{Anchor: anchor, x: anchor.ExpandLaw(), clock: clock, roundoff: anchor.LawRoundoff()}
 	defer a.x.Release()
-	sums[middle], err = c.expectations(ctx, a, times[middle], maxOpenOrder)
 	_, fixed := c.FixedOrder()
+	if !fixed && !c.FromStart && p.Points() == 1 && p.Chain.Tangent == nil {
+		a.scale = min(p.Tol/fullScaleTol, 1)
+		a.SetScale(a.scale)
+	}
+	sums[middle], err = c.expectations(ctx, a, times[middle], maxOpenOrder)
 	if err != nil || !c.FromStart && (fixed || p.Chain.Tangent != nil || !settled(sums[middle])) {
 		return lo, hi, err
 	}
@@ -140,6 +148,11 @@ func (j *job) expectations(ctx context.Context, a *lawAnchor, clock float64, max
 			sums[i].Terms = law.Regroup(len(sums[i].Terms)-1, column.values)
 		}
 		column.release()
+		if j.outflow != nil {
+			if sums[i].Escape, err = j.escape(a, law, clock, len(sums[i].Terms)); err != nil {
+				return nil, err
+			}
+		}
 	}
 	return sums, nil
 }

@@ -232,6 +232,13 @@ func (g *Generator) Residual() float64 {
 	return g.lu.Residual()
 }
 
+// SetScale is [factor.Ergodic.SetScale]. It does nothing to G or H.
+func (g *Generator) SetScale(scale float64) {
+	if g.IsErgodic {
+		g.ergodic.SetScale(scale)
+	}
+}
+
 // Roundoff estimates the relative error of one product or solve.
 func (g *Generator) Roundoff() float64 {
 	return g.Residual() + problem.Ulp*(8+math.Sqrt(float64(g.Chain.Len())))

@@ -70,6 +70,9 @@ func (w *Workspace) Anchor(ctx context.Context, theta float64, s expansion.Stenc
 	return &Anchor{Anchor: a, space: w, mixing: e, relative: relativeWeights(w.g)}, nil
 }
 
+// Mixing returns the mixing time of the frozen chain.
+func (a *Anchor) Mixing() mixing.Time { return a.mixing.Time }
+
 func relativeWeights(g *frozen.Generator) []float64 {
 	edges := g.Edges().ByDriver
 	relative, sums := make([]float64, len(edges)), g.Pool.Zero()

@@ -39,6 +39,9 @@ type Result struct {
 	// Truncation is the part of the error that the later terms show, and Known
 	// the size of the sum of those that were computed.
 	Truncation, Known float64
+	// Escape is for the caller: on a chain whose unlikely states are left out,
+	// the share of each term of the law that would flow to them and be missed.
+	Escape []float64
 }
 
 // patience is the number of orders without progress after which a sum is given up.
