@@ -65,21 +65,25 @@ const (
 
 // Compare sweeps ε, and sets the error of each order of the series, under each
 // kind of derivative, beside the direct value. The comparisons are ordered by
-// time, then reward.
+// time, then reward, and the functions of a [ResultsModel] follow its rewards.
 //
 // The sweep is the options' Eps, or else the model's ε and, unless it is given
 // by snapshots, five halvings of it. Tol is that of the direct values, and 1e-12
 // if 0. Start, FDStep, AbsTol, MaxMemory and Progress are read too. A kind of
 // derivative that the model does not have is left out with a warning.
 func Compare(ctx context.Context, m Model, measure Measure, sweep Sweep, opt Options) ([]Comparison, error) {
-	c, err := chainOf(m)
+	asked, err := resultsOf(ctx, m)
 	if err == nil {
 		measure, err = valueOf(measure)
 	}
 	if err != nil {
 		return nil, err
 	}
-	questions, err := sweep.questions(c, measure, opt)
+	c := m.Chain()
+	if asked == nil {
+		asked = &chain.Results{Inputs: c, Listed: len(c.Rewards)}
+	}
+	points, err := sweep.points(asked, measure, opt)
 	if err != nil {
 		return nil, err
 	}
@@ -95,11 +99,11 @@ func Compare(ctx context.Context, m Model, measure Measure, sweep Sweep, opt Opt
 			return nil, err
 		}
 	}
-	all, err := directValues(ctx, questions, measure)
+	all, err := directValues(ctx, points, measure)
 	if err != nil {
 		return nil, err
 	}
-	if !sweep.HoldTheta && len(questions) > 1 && anchorMoves(measure, opt.Start) {
+	if !sweep.HoldTheta && len(points) > 1 && anchorMoves(measure, opt.Start) {
 		warnAll(all, "the anchor's θ moves with eps, and the errors with it, so the slopes say little about the order: hold θ", HoldTheta)
 	}
 	var faults []error
@@ -107,7 +111,7 @@ func Compare(ctx context.Context, m Model, measure Measure, sweep Sweep, opt Opt
 		if slices.Contains(kinds[:i], kind) {
 			continue
 		}
-		if err := approximate(ctx, all, questions, kind, sweep.Order); err != nil {
+		if err := approximate(ctx, all, points, kind, sweep.Order); err != nil {
 			faults = append(faults, err)
 			warnAll(all, fmt.Sprintf("%s derivatives are left out: %v", kind, err), 0)
 		}
@@ -116,6 +120,44 @@ func Compare(ctx context.Context, m Model, measure Measure, sweep Sweep, opt Opt
 		return nil, cmp.Or(ctx.Err(), cmp.Or(faults...))
 	}
 	return all, nil
+}
+
+// A sweepPoint is the question at one ε, for the inputs of some results and for their baseline.
+type sweepPoint struct {
+	functions
+	baseline *question // nil if there is none
+}
+
+func (s Sweep) points(asked *chain.Results, measure Measure, opt Options) ([]sweepPoint, error) {
+	questions, err := s.questions(asked.Inputs, measure, opt)
+	baselines := make([]*question, len(questions))
+	if err == nil && asked.Baseline != nil {
+		c := *asked.Baseline
+		c.Eps, opt.Progress = asked.Inputs.Eps, nil
+		baselines, err = s.questions(&c, measure, opt)
+	}
+	if err != nil {
+		return nil, err
+	}
+	points := make([]sweepPoint, len(questions))
+	for i, q := range questions {
+		points[i] = sweepPoint{functions{asked, q}, baselines[i]}
+	}
+	return points, nil
+}
+
+// solve puts the questions to a route, and applies the functions.
+func (t sweepPoint) solve(ctx context.Context, route func(*question) problem.Solver) ([]Result, error) {
+	inputs, err := t.q.solve(ctx, started(route(t.q)))
+	var baseline []Result
+	if err == nil && t.baseline != nil {
+		baseline, err = t.baseline.solve(ctx, started(route(t.baseline)))
+	}
+	if err != nil {
+		return nil, err
+	}
+	results, _ := t.combine(inputs, baseline)
+	return results, nil
 }
 
 // questions returns one question for the direct method at each ε.
@@ -185,20 +227,20 @@ func stretched(measure Measure, stretch func(clock float64) float64) Measure {
 }
 
 // directValues starts the comparisons.
-func directValues(ctx context.Context, questions []*question, measure Measure) ([]Comparison, error) {
+func directValues(ctx context.Context, points []sweepPoint, measure Measure) ([]Comparison, error) {
 	var all []Comparison
-	for _, q := range questions {
-		results, err := q.solve(ctx, started(direct.Solver{Bridge: true}))
+	for _, t := range points {
+		results, err := t.solve(ctx, func(*question) problem.Solver { return direct.Solver{Bridge: true} })
 		if err != nil {
-			return nil, fmt.Errorf("with eps %g: %w", q.opt.Eps[0], err)
+			return nil, fmt.Errorf("with eps %g: %w", t.q.opt.Eps[0], err)
 		}
 		for i, r := range results {
 			if i == len(all) {
 				all = append(all, Comparison{Reward: r.Reward, Warnings: []string{}})
 			}
 			c := &all[i]
-			if t, ok := measure.(Transient); ok {
-				c.At = new(t.At[i/len(q.base.Chain.Rewards)])
+			if m, ok := measure.(Transient); ok {
+				c.At = new(m.At[i/(t.Listed+len(t.Functions))])
 			}
 			c.Eps, c.Direct = append(c.Eps, r.Eps), append(c.Direct, r.Estimate)
 			if !r.Reliable {
@@ -231,11 +273,11 @@ func anchorMoves(measure Measure, start float64) bool {
 }
 
 // approximate adds the orders of one kind of derivative to the comparisons.
-func approximate(ctx context.Context, all []Comparison, questions []*question, kind Derivatives, order int) error {
-	sums := make([][][]Result, len(questions))
-	for i, q := range questions {
+func approximate(ctx context.Context, all []Comparison, points []sweepPoint, kind Derivatives, order int) error {
+	sums := make([][][]Result, len(points))
+	for i, t := range points {
 		var err error
-		if sums[i], err = q.partialSums(ctx, kind, order); err != nil {
+		if sums[i], err = t.partialSums(ctx, kind, order); err != nil {
 			return err
 		}
 	}
@@ -262,10 +304,7 @@ func approximate(ctx context.Context, all []Comparison, questions []*question, k
 
 // partialSums returns the results of the series by order. One run gives them
 // all, but for a fit, whose every coefficient changes with its degree.
-func (q *question) partialSums(ctx context.Context, kind Derivatives, order int) ([][]Result, error) {
-	run := *q
-	run.base, run.opt.Method, run.opt.Derivatives = new(*q.base), Series, kind
-	run.base.Work, run.base.Tol = work.Account{}, defaultTol
+func (t sweepPoint) partialSums(ctx context.Context, kind Derivatives, order int) ([][]Result, error) {
 	sums := make([][]Result, order+1)
 	for k := order; k >= 0; k-- {
 		if k < order && kind != Fit {
@@ -275,13 +314,27 @@ func (q *question) partialSums(ctx context.Context, kind Derivatives, order int)
 			}
 			continue
 		}
-		run.opt.Order = &k
+		t.q, t.baseline = t.q.toOrder(kind, k), t.baseline.toOrder(kind, k)
 		var err error
-		if sums[k], err = run.solve(ctx, started(run.series())); err != nil {
+		if sums[k], err = t.solve(ctx, func(q *question) problem.Solver { return q.series() }); err != nil {
 			return nil, err
+		}
+		if i := slices.IndexFunc(sums[k], func(r Result) bool { return len(r.Terms) <= k }); i >= 0 {
+			return nil, problem.Questionf("%s has no series, as its formula is not smooth at the frozen answers", sums[k][i].Reward)
 		}
 	}
 	return sums, nil
+}
+
+// toOrder returns the question for the plain series, or nil for nil.
+func (q *question) toOrder(kind Derivatives, order int) *question {
+	if q == nil {
+		return nil
+	}
+	run := *q
+	run.base, run.opt.Method, run.opt.Derivatives, run.opt.Order = new(*q.base), Series, kind, &order
+	run.base.Work, run.base.Tol = work.Account{}, defaultTol
+	return &run
 }
 
 // slope fits a line to log error against log ε, at the small end of the sweep.

@@ -69,6 +69,11 @@ type Work struct {
 	Steps          int64 `json:"steps"` // in time, of the chain or of an integrator
 }
 
+// Add returns the work of two computations together.
+func (w Work) Add(v Work) Work {
+	return Work{w.Products + v.Products, w.Solves + v.Solves, w.Factorizations + v.Factorizations, w.Steps + v.Steps}
+}
+
 // A Sensitivity is the derivative of a result in a parameter of the model.
 type Sensitivity struct {
 	Parameter string `json:"parameter"`

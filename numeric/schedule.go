@@ -25,21 +25,23 @@ func SolveSchedule(ctx context.Context, m Model, measure Measure, a func(step in
 	case opt.Start != 0:
 		return nil, problem.Questionf("a schedule counts its steps from 0: leave the start out, and shift the schedule")
 	}
-	q, err := newStepwise(m, measure, opt, "a schedule")
-	if err != nil {
-		return nil, err
-	}
-	schedule, stepping := perturb.Schedule(a), q.reference(Direct)
+	ask := func(m Model, opt Options) (*question, error) { return newStepwise(m, measure, opt, "a schedule") }
+	return solveModel(ctx, m, opt, ask, func(q *question) problem.Solver { return q.scheduled(a) })
+}
+
+// scheduled returns the route for a chain that follows a schedule.
+func (q *question) scheduled(schedule perturb.Schedule) problem.Solver {
+	stepping := q.reference(Direct)
 	if q.opt.Method == Series {
-		return q.solve(ctx, q.perturbed(schedule, stepping))
+		return q.perturbed(schedule, stepping)
 	}
-	return q.solve(ctx, started(problem.SolverFunc(func(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
+	return started(problem.SolverFunc(func(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
 		p, err := schedule.Follow(ctx, p)
 		if err != nil {
 			return nil, err
 		}
 		return stepping.Solve(ctx, p)
-	})))
+	}))
 }
 
 // SolveDifferences is [Solve] by the paper's approximation for a given sequence
@@ -55,11 +57,10 @@ func SolveDifferences(ctx context.Context, m Model, measure Measure, opt Options
 		return nil, problem.Questionf("the raw differences are a series without derivatives: leave out the method, the derivatives and their step")
 	}
 	opt.Order, opt.Derivatives = cmp.Or(opt.Order, new(1)), Exact
-	q, err := newStepwise(m, measure, opt, "the raw differences")
-	if err != nil {
-		return nil, err
+	ask := func(m Model, opt Options) (*question, error) {
+		return newStepwise(m, measure, opt, "the raw differences")
 	}
-	return q.solve(ctx, q.perturbed(perturb.Differences{}, q.reference(Auto)))
+	return solveModel(ctx, m, opt, ask, func(q *question) problem.Solver { return q.perturbed(perturb.Differences{}, q.reference(Auto)) })
 }
 
 // newStepwise checks a question that is to be answered one step at a time, by what is named.

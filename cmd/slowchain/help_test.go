@@ -29,7 +29,7 @@ func TestHelp(t *testing.T) {
 			help := run(folder, "slowchain "+command[1]+" --help")
 			assert.Contains(t, reference, "`"+command[1])
 			for _, flag := range listedFlag.FindAllStringSubmatch(help, -1) {
-				assert.Regexp(t, flag[1]+"[ `]", reference, "%s is not in the manual", flag[1])
+				assert.True(t, regexp.MustCompile(flag[1]+"[ `]").MatchString(reference), "%s is not in the manual", flag[1])
 			}
 			examples := listedExample.FindAllStringSubmatch(help, -1)
 			require.NotEmpty(t, examples)

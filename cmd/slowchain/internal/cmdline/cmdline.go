@@ -1,8 +1,8 @@
 // Package cmdline reads a command line against a table of commands, and makes
 // the help and the shell completion from the same table.
 //
-// The usual libraries import package net, which makes the binary dynamic:
-// linking cobra makes "slowchain --version" take 1.4 times as long.
+// The usual libraries import package net, which would link the binary to the
+// system's C library.
 package cmdline
 
 import (

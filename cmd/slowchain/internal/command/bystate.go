@@ -38,6 +38,8 @@ func (f *byStateFlags) check(given cmdline.Given, format string) error {
 	case format == "json":
 	case f.law() && given.Has("reward"):
 		return cmdline.Usagef("a law takes the place of the rewards; leave out --reward, or get both with --format json")
+	case f.law() && given.Has("result"):
+		return cmdline.Usagef("a law takes the place of the results; leave out --result, or get both with --format json")
 	case f.wanted() && given.Has("wrt"):
 		return cmdline.Usagef("--wrt does not give derivatives state by state; get the two side by side with --format json")
 	}
@@ -68,7 +70,7 @@ func (f *byStateFlags) vectors(m *model.Model, results []render.Result) (vectors
 		names = stateNames(m)
 	}
 	for _, r := range results {
-		v := render.Vector{Set: r.Set, Place: r.Place, Eps: r.Eps, At: r.At, Reward: r.Reward,
+		v := render.Vector{Point: r.Point, Eps: r.Eps, At: r.At, Reward: r.Reward,
 			Variable: f.marginal, States: names, Values: r.ByState, Error: r.ByStateError, Reliable: r.Reliable}
 		if f.law() {
 			if r.Reward != results[0].Reward {

@@ -43,7 +43,7 @@ func (c *check) run(ctx context.Context, con *console) error {
 	if err := c.out.check(c.model.name); err != nil {
 		return err
 	}
-	m, err := c.model.load(con)
+	m, err := c.model.load(ctx, con)
 	if err != nil {
 		return err
 	}
@@ -59,7 +59,7 @@ func (c *check) run(ctx context.Context, con *console) error {
 	}
 	subject := c.model.subject(m)
 	d := render.Diagnosis{Model: subject.Model, Description: m.Description(), Time: subject.Time, Eps: c.method.epsOf(m)[0], From: from, To: to,
-		Rewards: []string{}, Diagnosis: found, Warnings: append([]string{}, m.Warnings()...), Name: m.Chain().States.Name}
+		Rewards: []string{}, Diagnosis: found, Warnings: append([]string{}, warningsOf(m)...), Name: m.Chain().States.Name}
 	for _, r := range m.Chain().Rewards {
 		d.Rewards = append(d.Rewards, r.Name)
 	}

@@ -31,12 +31,13 @@ func compareCommand(ctx context.Context, con *console) cmdline.Command {
 			"compare transient weather --at 200 --hold-theta --order 3 --plot errors.svg",
 		},
 		Flags: func() []cmdline.Flag {
-			return slices.Concat(c.flags(), []cmdline.Flag{
+			return slices.Concat(c.flags(), c.model.resultFlags(), []cmdline.Flag{
 				{Name: "eps", Value: "LIST", Help: "the values to sweep over (default: the model's, halved five times)", Set: storeList(&c.method.Eps, positive)},
 				{Name: "hold-theta", Help: "stretch --at, --horizon and --start as eps falls, so that θ stays what it is at the model's eps", Set: turnOn(&c.sweep.HoldTheta)},
 				c.method.orderFlag("the highest order (default 2)"),
 				{Name: "derivatives", Value: "KINDS", Help: "some of exact,fd,fit (default: all)", Set: storeKinds(&c.sweep.Derivatives)},
 				c.model.setFlag(false),
+				c.model.baselineFlag(),
 				c.method.stepFlag(),
 				{Name: "tol", Value: "T", Group: methodGroup, Help: "the relative error allowed in the direct value (default 1e-12)", Set: storeNumber(&c.method.Tol, positive)},
 				c.method.memoryFlag(),
@@ -66,7 +67,7 @@ func (c *compare) run(ctx context.Context, con *console, given cmdline.Given) er
 	if err = cmp.Or(c.out.check(c.model.name), err); err != nil {
 		return err
 	}
-	m, err := c.model.load(con)
+	m, err := c.model.load(ctx, con)
 	if err != nil {
 		return err
 	}
@@ -76,8 +77,9 @@ func (c *compare) run(ctx context.Context, con *console, given cmdline.Given) er
 	if err != nil {
 		return err
 	}
-	for _, one := range found {
-		con.warn(one.Warnings...)
+	for i, one := range found {
+		found[i].Warnings = withRemedies(one.Warnings, one.Remedies)
+		con.warn(found[i].Warnings...)
 	}
 	comparisons := render.Comparisons{Subject: c.subject(given, m), Comparisons: found}
 	if err := c.out.emit(comparisons); err != nil || c.out.plot == "" {

@@ -23,6 +23,7 @@ const maxRead = 48 << 20
 type console struct {
 	stdin, stdout, stderr *os.File
 	bar                   *progress.Bar // nil unless on a terminal
+	note                  string        // a line that goes before the warnings
 	warnings              []string
 }
 
@@ -72,6 +73,9 @@ func (c *console) warnUnused(given cmdline.Given, reason string, flags ...string
 // finish prints the warnings last, where they will be seen.
 func (c *console) finish() {
 	c.bar.Stop()
+	if c.note != "" {
+		fmt.Fprintln(c.stderr, c.note)
+	}
 	for _, warning := range render.Condense(c.warnings) {
 		fmt.Fprintln(c.stderr, "warning:", render.Printable(warning))
 	}

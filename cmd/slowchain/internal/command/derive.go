@@ -64,7 +64,7 @@ func (d *derive) run(ctx context.Context, con *console, given cmdline.Given) err
 	if !asFiles && strings.Contains(d.out.path, orderMark) {
 		return cmdline.Usagef("a file for each order needs the format csv or mtx")
 	}
-	m, err := d.model.load(con)
+	m, err := d.model.load(ctx, con)
 	if err != nil {
 		return err
 	}
@@ -137,7 +137,7 @@ func (d *derive) writeMatrices(matrices []render.Matrix) error {
 	for _, a := range matrices {
 		path := strings.ReplaceAll(d.out.path, orderMark, strconv.Itoa(a.Order))
 		file, err := a.File(d.out.format)
-		if err = cmp.Or(err, checkWritable(path, d.model.name)); err != nil {
+		if err = cmp.Or(err, (&output{path: path}).check(d.model.name)); err != nil {
 			return err
 		}
 		if err := safefile.Write(path, file); err != nil {

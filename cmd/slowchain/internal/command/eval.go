@@ -60,7 +60,7 @@ func (e *eval) run(ctx context.Context, con *console, given cmdline.Given) error
 	if err != nil {
 		return err
 	}
-	m, err := e.model.load(con)
+	m, err := e.model.load(ctx, con)
 	if err != nil {
 		return err
 	}

@@ -36,6 +36,7 @@ func measureCommands(ctx context.Context, con *console) []cmdline.Command {
 			"transient callcentre --at 24:48:0.25 --plot day.svg",
 			"transient callcentre --at 30 --set servers=90:110:5",
 			"transient inventory --at 100 --distribution",
+			"transient repair --at 100 --result 'worn/(1 - down)'",
 		},
 	}, {
 		Name:    cumulative,
@@ -68,10 +69,13 @@ func runMeasure(ctx context.Context, s *study, out *output, given cmdline.Given)
 	if err != nil {
 		return err
 	}
-	if out.isTable() && !answer.Single() && answer.States <= smallStates && slices.ContainsFunc(answer.Results, forgets) {
+	var document render.Document = answer
+	if answer.Summarized {
+		document = answer.Summary()
+	} else if out.isTable() && !answer.Single() && answer.States <= smallStates && slices.ContainsFunc(answer.Results, forgets) {
 		s.supplyTerms(ctx, answer) // or the column of frozen answers would have gaps
 	}
-	if err := out.emit(answer); err != nil {
+	if err := out.emit(document); err != nil {
 		return err
 	}
 	if out.plot != "" {

@@ -1,9 +1,9 @@
 package command
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 	"unicode"
@@ -16,13 +16,15 @@ import (
 
 // modelFlags say which model to load, and what to change in it.
 type modelFlags struct {
-	name          string
-	rewards       []string
-	terminal, wrt string
-	set           map[string]string
-	sweeps        []sweep
+	name             string
+	rewards, results []string
+	terminal, wrt    string
+	set, baseline    map[string]string
+	sweeps           []sweep
 
-	source source // once it has been read
+	// These are set by read.
+	source source
+	family *model.Family
 }
 
 // A sweep is a parameter that takes several values.
@@ -43,6 +45,22 @@ func (f *modelFlags) rewardFlags() []cmdline.Flag {
 		{Name: "terminal", Value: "FORMULA", Group: questionGroup,
 			Help: "collected on arrival (default: the reward in discrete time, 0 in continuous time)", Set: store(&f.terminal)},
 	}
+}
+
+func (f *modelFlags) resultFlags() []cmdline.Flag {
+	return []cmdline.Flag{{Name: "result", Value: "NAME|FORMULA", Repeats: true, Group: questionGroup, Set: storeEach(&f.results, "result"),
+		Help: "a function of the expected rewards, as in 'square - mean^2'; may be repeated"}}
+}
+
+func (f *modelFlags) baselineFlag() cmdline.Flag {
+	return cmdline.Flag{Name: "baseline", Value: "NAME=VALUE", Repeats: true, Group: variantGroup,
+		Help: "in a result, baseline(x) is x with this parameter changed; may be repeated", Set: func(text string) error {
+			_, value, err := assign(&f.baseline, text)
+			if err == nil && isList(value) {
+				return errors.New("there is one baseline: give each parameter one value, with its own --baseline")
+			}
+			return err
+		}}
 }
 
 // storeEach collects the distinct values of a flag that takes a name or a formula.
@@ -102,39 +120,48 @@ func (f *modelFlags) wrtFlag() cmdline.Flag {
 }
 
 func (f *modelFlags) read(con *console) (err error) {
-	f.source, err = readSource(con, f.name)
+	if f.source, err = readSource(con, f.name); err != nil {
+		return err
+	}
+	f.family, err = f.source.parse(model.Options{Set: f.set})
 	return err
 }
 
 // build makes the model that has been read, at one point of a sweep.
-func (f *modelFlags) build(swept render.Settings) (*model.Model, error) {
-	options := model.Options{Set: maps.Clone(f.set)}
-	for _, s := range swept {
-		options.Set[s.Name] = render.Number(s.Value)
+func (f *modelFlags) build(ctx context.Context, point render.Settings) (*model.Model, error) {
+	set := make(map[string]string, len(point))
+	for _, s := range point {
+		set[s.Name] = render.Number(s.Value)
 	}
-	m, err := f.source.parse(options)
+	m, err := f.family.Build(ctx, set)
+	if err == nil && len(f.baseline) > 0 {
+		m, err = m.WithBaseline(f.baseline)
+	}
 	if err == nil && len(f.rewards) > 0 {
 		m, err = m.WithRewards(f.rewards...)
+	}
+	if err == nil && len(f.results) > 0 {
+		m, err = m.WithResults(f.results...)
 	}
 	if err == nil && f.terminal != "" {
 		m, err = m.WithTerminal(f.terminal)
 	}
 	if err == nil && f.wrt != "" {
-		m, err = m.WithRespectTo(f.wrt)
+		m, err = m.WithRespectToContext(ctx, f.wrt)
 	}
 	return m, err
 }
 
 // load reads and builds the model of a command that does not sweep.
-func (f *modelFlags) load(con *console) (*model.Model, error) {
+func (f *modelFlags) load(ctx context.Context, con *console) (*model.Model, error) {
 	if err := f.read(con); err != nil {
 		return nil, err
 	}
-	m, err := f.build(nil)
+	m, err := f.build(ctx, nil)
 	if err != nil {
 		return nil, err
 	}
-	con.warn(m.Warnings()...)
+	con.warn(warningsOf(m)...)
 	return m, nil
 }
 

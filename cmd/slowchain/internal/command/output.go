@@ -65,17 +65,24 @@ func (o *output) plotFlag(help string) cmdline.Flag {
 }
 
 // check refuses, before any work is done, a file that cannot be written or that
-// is an input.
-func (o *output) check(input string) error {
-	return cmp.Or(checkWritable(o.path, input), checkWritable(o.plot, input))
+// is the model.
+func (o *output) check(model string) error {
+	return cmp.Or(o.spare(model, "the model"), checkWritable(o.path), checkWritable(o.plot))
 }
 
-func checkWritable(path, model string) error {
-	switch {
-	case path == "" || path == standardStream:
+// spare refuses to write over an input.
+func (o *output) spare(input, what string) error {
+	for _, path := range []string{o.path, o.plot} {
+		if path != standardStream && sameFile(path, input) {
+			return cmdline.Usagef("%s is %s, and would be overwritten", path, what)
+		}
+	}
+	return nil
+}
+
+func checkWritable(path string) error {
+	if path == "" || path == standardStream {
 		return nil
-	case sameFile(path, model):
-		return cmdline.Usagef("%s is the model, and would be overwritten", path)
 	}
 	return safefile.Check(path)
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/slowchain/slowchain/cmd/slowchain/internal/plot"
 	"github.com/slowchain/slowchain/cmd/slowchain/internal/render"
+	"github.com/slowchain/slowchain/expr/model"
 	"github.com/slowchain/slowchain/numeric"
 	"github.com/slowchain/slowchain/operators/chain"
 )
@@ -27,7 +28,9 @@ func hasTerms(r render.Result) bool { return len(r.Terms) > 0 }
 // charts draws an answer. A sum up to a horizon that has no terms to show is
 // drawn by what it sums.
 func (s *study) charts(ctx context.Context, answer *render.Answer) ([]plot.Chart, error) {
-	s.supplyTerms(ctx, answer)
+	if !answer.Sampled() {
+		s.supplyTerms(ctx, answer)
+	}
 	charts, err := answer.Charts()
 	if err != nil && answer.Single() && s.question.horizon > 0 && s.schedule.formula == "" {
 		return s.alongHorizon(ctx, answer.Subject)
@@ -35,8 +38,22 @@ func (s *study) charts(ctx context.Context, answer *render.Answer) ([]plot.Chart
 	return charts, err
 }
 
+// resultsOf returns the rewards of a model, and its functions of them if it has any.
+func resultsOf(ctx context.Context, m *model.Model) (*chain.Results, error) {
+	asked, err := m.Results(ctx)
+	if asked == nil {
+		asked = &chain.Results{Inputs: m.Chain(), Listed: len(m.Chain().Rewards)}
+	}
+	return asked, err
+}
+
+// alongHorizon draws the rewards behind the results.
 func (s *study) alongHorizon(ctx context.Context, subject render.Subject) ([]plot.Chart, error) {
-	m, err := s.build(s.points[0])
+	m, err := s.build(ctx, 0)
+	if err != nil {
+		return nil, err
+	}
+	asked, err := resultsOf(ctx, m)
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +66,7 @@ func (s *study) alongHorizon(ctx context.Context, subject render.Subject) ([]plo
 		times = append(times, s.question.start+i*step)
 	}
 	options := numeric.Options{Tol: 1e-4, Eps: s.method.Eps, Start: s.question.start, MaxMemory: s.method.MaxMemory}
-	results, err := numeric.Solve(ctx, m, numeric.Transient{At: append(times, s.question.start+last)}, options)
+	results, err := numeric.Solve(ctx, asked.Inputs, numeric.Transient{At: append(times, s.question.start+last)}, options)
 	if err != nil {
 		return nil, err
 	}
@@ -57,7 +74,7 @@ func (s *study) alongHorizon(ctx context.Context, subject render.Subject) ([]plo
 	curve := render.NewAnswer(subject)
 	for _, r := range results {
 		r.Terms = nil // some times have them and others not
-		curve.Add(render.Result{Result: r, Place: render.Settings{{Name: "time", Value: *r.At}}})
+		curve.Add(render.Result{Result: r, Point: render.Point{Place: render.Settings{{Name: "time", Value: *r.At}}}})
 	}
 	return curve.Charts()
 }
@@ -72,33 +89,31 @@ func (s *study) supplyTerms(ctx context.Context, answer *render.Answer) {
 	if answer.Single() {
 		order = plottedOrder
 	}
-	// A run of results that share a model and ε takes one call, and has every reward at each time.
+	// The results that share a model and ε take one call.
 	runs := len(s.points) * max(len(s.method.Eps), 1)
 	for results := range slices.Chunk(answer.Results, len(answer.Results)/runs) {
-		bare := func(r render.Result) bool { return !hasTerms(r) }
-		if !slices.ContainsFunc(results, bare) {
+		bare := make(map[string]*render.Result)
+		var times []float64
+		for i, r := range results {
+			if !hasTerms(r) {
+				bare[r.Name()] = &results[i]
+			}
+			if !hasTerms(r) && r.At != nil {
+				times = append(times, *r.At)
+			}
+		}
+		if len(bare) == 0 {
 			continue
 		}
-		m, err := s.build(results[0].Set)
+		p := s.points[results[0].Index]
+		m, err := s.build(ctx, p.Index)
 		if err != nil {
 			continue
 		}
-		var wanted []*render.Result
-		var times []float64
-		for rewards := range slices.Chunk(results, len(m.Chain().Rewards)) {
-			if slices.ContainsFunc(rewards, bare) {
-				for i := range rewards {
-					wanted = append(wanted, &rewards[i])
-				}
-				if rewards[0].At != nil {
-					times = append(times, *rewards[0].At)
-				}
-			}
-		}
-		series, _ := s.schedule.solve(ctx, m, atTimes(s.measure, times...), s.seriesOptions(order, results[0].Eps))
-		for i, r := range series {
-			if bare(*wanted[i]) {
-				wanted[i].Terms = r.Terms
+		series, _ := s.schedule.solve(ctx, m, atTimes(s.measure, slices.Compact(times)...), s.seriesOptions(order, results[0].Eps))
+		for _, r := range series {
+			if wanted := bare[render.Result{Point: s.place(p, &r), Result: r}.Name()]; wanted != nil {
+				wanted.Terms = r.Terms
 			}
 		}
 	}

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -36,6 +37,9 @@ func (p *problem) subject(given cmdline.Given, m *model.Model, notes ...string) 
 	parts := []string{p.question.title()}
 	if p.model.terminal != "" {
 		parts = append(parts, "terminal "+p.model.terminal)
+	}
+	for _, name := range slices.Sorted(maps.Keys(p.model.baseline)) {
+		parts = append(parts, "baseline "+name+"="+p.model.baseline[name])
 	}
 	subject := p.model.subject(m)
 	subject.Measure = p.question.measure

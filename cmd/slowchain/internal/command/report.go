@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/slowchain/slowchain/cmd/slowchain/internal/cmdline"
@@ -13,6 +14,7 @@ import (
 	"github.com/slowchain/slowchain/cmd/slowchain/internal/report"
 	"github.com/slowchain/slowchain/expr/model"
 	"github.com/slowchain/slowchain/numeric"
+	"github.com/slowchain/slowchain/operators/chain"
 )
 
 // sweepTime is how long a report waits for its sweep over ε.
@@ -53,14 +55,14 @@ func runReport(ctx context.Context, s *study, out *output, given cmdline.Given, 
 		page.ChartNote = err.Error()
 	}
 	page.Focus = focus(answer)
-	m, err := s.build(page.Focus.Set)
+	m, err := s.build(ctx, page.Focus.Index)
 	if err != nil {
 		return err
 	}
 	page.Description = m.Description()
 	if page.Series, err = s.takeApart(ctx, m, page.Focus); err != nil {
 		page.SeriesNote = err.Error()
-	} else if !answer.Single() {
+	} else if !answer.Single() && !page.ShowsSummary() {
 		terms, _ := render.TermCharts([]render.Result{page.Series.Result}) // none if every term is 0
 		page.Charts = append(page.Charts, terms...)
 	}
@@ -97,36 +99,65 @@ func (s *study) takeApart(ctx context.Context, m *model.Model, r render.Result) 
 	if r.At != nil {
 		question = atTimes(question, *r.At)
 	}
-	c := *m.Chain()
-	c.Eps, c.Tangent, c.Rewards = r.Eps, nil, c.Rewards[:1]
-
-	options := s.seriesOptions(plottedOrder, r.Eps)
-	options.Derivatives = ""
-	first, err := numeric.Solve(ctx, &c, question, options)
+	alone, err := firstAlone(ctx, m, r.Eps)
 	if err != nil {
 		return nil, err
 	}
+
+	options := s.seriesOptions(plottedOrder, r.Eps)
+	options.Derivatives = ""
+	first, err := numeric.Solve(ctx, alone, question, options)
+	if err != nil {
+		return nil, err
+	}
+	if len(first[0].Terms) == 0 {
+		return nil, errors.New("its formula is not smooth at the frozen answers")
+	}
 	parts := &report.Series{Result: render.Result{Result: first[0]}}
 	parts.Result.Error = max(parts.Result.Error, min(r.Error, 1e-6*math.Abs(r.Value))) // sets the digits that are shown
-	if c.Spacing == 0 {
+	if alone.Chain().Spacing == 0 {
 		for _, options.Derivatives = range []numeric.Derivatives{numeric.FD, numeric.Fit} {
-			if sampled, err := numeric.Solve(ctx, &c, question, options); err == nil {
+			if sampled, err := numeric.Solve(ctx, alone, question, options); err == nil && len(sampled[0].Terms) > 0 {
 				parts.Sampled = append(parts.Sampled, report.Sampled{Kind: options.Derivatives, Terms: sampled[0].Terms})
 			}
 		}
 	}
-	if parts.Sweep, err = s.sweepEps(ctx, &c, question); err != nil {
+	if parts.Sweep, err = s.sweepEps(ctx, alone, question); err != nil {
 		parts.SweepNote = err.Error()
 	}
 
 	worded, note := wordedQuestion(question)
-	formula, err := numeric.FormulaOf(&c, worded)
+	if _, composed := alone.(*chain.Results); composed {
+		note = strings.TrimSpace(note + " This result is a formula of rewards: the words give the series of each reward, and the values that of the formula.")
+	}
+	formula, err := numeric.FormulaOf(alone, worded)
 	if err != nil {
 		return nil, err
 	}
 	parts.WordsNote, parts.Legend = note, formula.Legend()
 	parts.Words, err = formula.Words(ctx, papersOrder)
 	return parts, err
+}
+
+// firstAlone returns the model of the first result only, at an ε and with no derivative.
+func firstAlone(ctx context.Context, m *model.Model, eps float64) (numeric.Model, error) {
+	plain := func(c chain.Chain) *chain.Chain {
+		c.Eps, c.Tangent = eps, nil
+		return &c
+	}
+	if c := plain(*m.Chain()); len(c.Rewards) > 0 {
+		c.Rewards = c.Rewards[:1]
+		return c, nil
+	}
+	asked, err := m.Results(ctx)
+	if err != nil {
+		return nil, err
+	}
+	alone := &chain.Results{Inputs: plain(*asked.Inputs), Functions: asked.Functions[:1]}
+	if asked.Baseline != nil {
+		alone.Baseline = plain(*asked.Baseline)
+	}
+	return alone, nil
 }
 
 // wordedQuestion returns the question whose words explain the terms of another,

@@ -23,7 +23,6 @@ import (
 	"strings"
 
 	"github.com/slowchain/slowchain/cmd/slowchain/internal/cmdline"
-	"github.com/slowchain/slowchain/numeric"
 )
 
 // Exit statuses.
@@ -70,10 +69,7 @@ func Run(args []string, stdin, stdout, stderr *os.File) int {
 	if err == nil {
 		return exitDone
 	}
-	if errors.Is(err, numeric.ErrMemory) {
-		err = fmt.Errorf("%w (--max-memory)", err)
-	}
-	fmt.Fprintln(stderr, "slowchain:", err)
+	fmt.Fprintln(stderr, "slowchain:", withHint(err))
 	if _, usage := errors.AsType[cmdline.UsageError](err); usage {
 		topic := "slowchain"
 		if c, err := program.Find(args[0]); err == nil {

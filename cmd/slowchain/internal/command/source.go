@@ -63,9 +63,9 @@ func suggestModel(name string) string {
 	return cmp.Or(cmdline.Suggest(name, append(files, cases.Names()...)), listHint)
 }
 
-func (s source) parse(options model.Options) (*model.Model, error) {
+func (s source) parse(options model.Options) (*model.Family, error) {
 	if s.bundled {
-		return cases.Load(s.name, options)
+		return cases.LoadFamily(s.name, options)
 	}
-	return model.Parse(s.name, s.text, options)
+	return model.ParseFamily(s.name, s.text, options)
 }

@@ -3,8 +3,9 @@ package command
 import (
 	"cmp"
 	"context"
-	"fmt"
+	"errors"
 	"slices"
+	"strings"
 
 	"github.com/slowchain/slowchain/cmd/slowchain/internal/cmdline"
 	"github.com/slowchain/slowchain/cmd/slowchain/internal/render"
@@ -12,127 +13,120 @@ import (
 	"github.com/slowchain/slowchain/numeric"
 )
 
-// A study is one problem, solved at every point of a sweep. It is the work of
-// the four measures and of report.
+// A study is one problem, solved for every scenario and at every point of a
+// sweep. It is the work of the four measures and of report.
 type study struct {
 	problem
-	byState  byStateFlags
-	schedule scheduleFlags
-	console  *console
+	scenarios scenarioFlags
+	byState   byStateFlags
+	schedule  scheduleFlags
+	stats     bool
+	console   *console
 
 	// These are set by prepare.
 	measure numeric.Measure
-	points  []render.Settings // one empty element if nothing is swept
+	points  []point
+
+	work numeric.Work // of the answer
 }
 
 // flags are those that the measures and report have in common.
 func (s *study) flags() []cmdline.Flag {
-	return slices.Concat(s.problem.flags(), []cmdline.Flag{s.model.setFlag(true), s.model.wrtFlag()}, s.method.flags())
+	return slices.Concat(s.problem.flags(), s.model.resultFlags(), []cmdline.Flag{s.model.setFlag(true)}, s.scenarios.flags(),
+		[]cmdline.Flag{s.model.baselineFlag(), s.model.wrtFlag()}, s.method.flags(),
+		[]cmdline.Flag{{Name: "stats", Group: methodGroup, Help: "count the products, solves, factorizations and steps that the answer took", Set: turnOn(&s.stats)}})
 }
 
 // prepare checks the flags and reads the files.
 func (s *study) prepare(given cmdline.Given, out *output) (err error) {
 	s.measure, err = s.question.pose(given)
-	err = cmp.Or(out.check(s.model.name), err, s.method.check(s.console, given), s.byState.check(given, out.format), s.schedule.check(given))
+	err = cmp.Or(out.check(s.model.name), out.spare(s.scenarios.file, "the file of scenarios"), err, s.method.check(s.console, given),
+		s.byState.check(given, out.format), s.schedule.check(given), s.scenarios.check(given, s.model.sweeps))
 	if err != nil {
 		return err
 	}
-	if s.points, err = sweepPoints(s.model.sweeps, s.resultsPerReward()); err != nil {
+	if err := s.model.read(s.console); err != nil {
 		return err
 	}
-	return s.model.read(s.console)
+	s.points, err = s.scenarios.points(s.model.family, s.model.sweeps, s.resultsPerReward())
+	return err
 }
 
 // resultsPerReward counts the results for one reward at one point.
 func (s *study) resultsPerReward() int { return s.question.times() * max(len(s.method.Eps), 1) }
 
-// sweepPoints lists the combinations of the sweeps, of which the last varies fastest.
-func sweepPoints(sweeps []sweep, resultsEach int) ([]render.Settings, error) {
-	size := resultsEach
-	for _, s := range sweeps {
-		size = min(size, maxPoints+1) * len(s.values)
-	}
-	if size > maxPoints {
-		return nil, fmt.Errorf("the times and sweeps together pass the limit of %s", render.Count(maxPoints, "point"))
-	}
-	points := []render.Settings{nil}
-	for _, s := range sweeps {
-		var longer []render.Settings
-		for _, point := range points {
-			for _, value := range s.values {
-				longer = append(longer, append(slices.Clip(point), render.Setting{Name: s.name, Value: value}))
-			}
-		}
-		points = longer
-	}
-	return points, nil
-}
-
 func (s *study) answer(ctx context.Context, given cmdline.Given) (*render.Answer, error) {
+	batch := numeric.Batch[*model.Model]{Len: len(s.points), Model: s.build, Solver: s.schedule.solve}
+	options := s.options(s.console)
+	options.ByState = s.byState.wanted()
 	var answer *render.Answer
-	for i, point := range s.points {
-		m, err := s.build(point)
-		if err == nil {
-			if answer == nil {
-				answer = render.NewAnswer(s.subject(given, m, s.schedule.notes()...))
-				s.method.checkStep(s.console, given, m)
-			}
-			s.console.warn(m.Warnings()...)
-			err = s.solveAt(ctx, answer, i, m)
+	for solved, err := range batch.Solve(ctx, s.measure, options) {
+		if err == nil && answer == nil {
+			answer = render.NewAnswer(s.subject(given, solved.Model, s.schedule.notes()...))
+			answer.Summarized = s.scenarios.summary
+			s.method.checkStep(s.console, given, solved.Model)
 		}
-		if err != nil && point != nil {
-			err = fmt.Errorf("with %s: %w", point, err)
+		p := s.points[solved.Index]
+		if err == nil {
+			err = s.add(answer, p, solved.Model, solved.Results)
 		}
 		if err != nil {
-			return nil, err
+			return nil, p.blame(err)
 		}
+	}
+	answer.Warnings = render.Distinct(answer.Warnings)
+	if first := answer.Results[0]; !slices.ContainsFunc(answer.Results, func(r render.Result) bool { return !r.Undefined }) && len(answer.Vectors) == 0 {
+		return nil, errors.New(strings.Join(first.Warnings, "\n"))
+	}
+	if s.stats {
+		answer.Work = &s.work
+		s.console.note = render.WorkLine(s.work)
 	}
 	s.console.warn(answer.AllWarnings()...)
 	return answer, nil
 }
 
-func (s *study) build(point render.Settings) (*model.Model, error) {
-	m, err := s.model.build(point)
-	if err == nil && s.byState.law() && len(m.Chain().Rewards) == 0 {
-		return m.WithRewards("1") // a law comes with a result, and that needs a reward
+// build makes the model of a point. It is safe for concurrent use.
+func (s *study) build(ctx context.Context, i int) (*model.Model, error) {
+	m, err := s.model.build(ctx, s.points[i].Set)
+	if err == nil && s.byState.law() && len(m.Chain().Rewards) == 0 && len(s.model.results) == 0 {
+		m, err = m.WithRewards("1") // a law comes with a result, and that needs a reward
 	}
-	return m, err
+	if err != nil {
+		return nil, err
+	}
+	if i == 0 {
+		s.console.warn(warningsOf(m)...) // they may explain a failure to solve
+	}
+	return m, s.byState.checkSize(m.Chain().Len(), s.resultsPerReward(), len(s.points))
 }
 
-// solveAt adds the results for one point of the sweep to the answer.
-func (s *study) solveAt(ctx context.Context, answer *render.Answer, i int, m *model.Model) error {
-	if err := s.byState.checkSize(m.Chain().Len(), s.resultsPerReward(), len(s.points)); err != nil {
-		return err
-	}
-	options := s.options(s.console)
-	options.ByState = s.byState.wanted()
-	if whole := options.Progress; whole != nil {
-		options.Progress = func(done float64) { whole((float64(i) + done) / float64(len(s.points))) }
-	}
-	solved, err := s.schedule.solve(ctx, m, s.measure, options)
-	if err != nil {
-		return err
-	}
+// add appends the results for one point to the answer.
+func (s *study) add(answer *render.Answer, p point, m *model.Model, solved []numeric.Result) error {
 	results := make([]render.Result, len(solved))
 	for k := range solved {
-		results[k] = s.place(&solved[k], s.points[i], m)
+		results[k] = render.Result{Point: s.place(p, &solved[k]), Result: solved[k]}
+		results[k].Warnings = withRemedies(solved[k].Warnings, solved[k].Remedies)
+		if p.Set != nil {
+			results[k].States = m.Chain().Len()
+		}
 		answer.Add(results[k])
+	}
+	for ofOneEps := range slices.Chunk(solved, len(solved)/max(len(s.method.Eps), 1)) {
+		s.work = s.work.Add(ofOneEps[0].Work)
 	}
 	vectors, err := s.byState.vectors(m, results)
 	answer.Vectors = append(answer.Vectors, vectors...)
-	answer.Warnings = render.Distinct(append(answer.Warnings, m.Warnings()...))
+	answer.Warnings = append(answer.Warnings, warningsOf(m)...)
 	return err
 }
 
 // place says where in the run a result belongs.
-func (s *study) place(r *numeric.Result, point render.Settings, m *model.Model) render.Result {
-	placed := render.Result{Result: *r, Set: point, Place: slices.Clip(point)}
-	if point != nil {
-		placed.States = m.Chain().Len()
-	}
+func (s *study) place(p point, r *numeric.Result) render.Point {
+	p.Place = slices.Clip(p.Place)
 	if len(s.method.Eps) > 1 {
-		placed.Place = append(placed.Place, render.Setting{Name: "eps", Value: r.Eps})
+		p.Place = append(p.Place, render.Setting{Name: "eps", Value: r.Eps})
 	}
-	placed.Place = append(placed.Place, s.question.place(r)...)
-	return placed
+	p.Place = append(p.Place, s.question.place(r)...)
+	return p.Point
 }

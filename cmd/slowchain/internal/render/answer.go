@@ -27,17 +27,38 @@ type Answer struct {
 	Vectors []Vector `json:"by_state,omitempty"`
 	// Warnings are the model's own.
 	Warnings []string `json:"warnings"`
+	// Work is nil unless it was asked for.
+	Work *numeric.Work `json:"work,omitempty"`
+	// Summarized says that [Answer.Summary] is shown in place of the results.
+	Summarized bool `json:"-"`
 }
 
-// A Result is the library's, with its place in a sweep.
+// A Result is the library's, with its place in the run.
 type Result struct {
-	// Set holds the swept parameters, and States the size of that model.
-	Set    Settings `json:"set,omitempty"`
-	States int      `json:"states,omitempty"`
+	Point
+	// States is the size of its model, if the run has several.
+	States int `json:"states,omitempty"`
 	numeric.Result
-	// Place holds all that tells this result from the others for its reward:
-	// Set, then ε if there are several, then the time if there are several.
-	Place Settings `json:"-"`
+}
+
+// MarshalJSON writes null for the numbers of a result that has no value.
+func (r Result) MarshalJSON() ([]byte, error) {
+	type fields Result
+	if !r.Undefined {
+		return marshal(fields(r), "")
+	}
+	r.Sensitivity = nil
+	return marshal(struct {
+		fields
+		Value *float64 `json:"value"`
+		Error *float64 `json:"error"`
+	}{fields: fields(r)}, "")
+}
+
+// WorkLine lists the operations behind an answer.
+func WorkLine(w numeric.Work) string {
+	return "work: " + join(Count(int(w.Products), "product"), Count(int(w.Solves), "solve"),
+		Count(int(w.Factorizations), "factorization"), Count(int(w.Steps), "step"))
 }
 
 // NewAnswer returns an answer that has no results yet.
@@ -109,6 +130,10 @@ func (a *Answer) Text(b *bytes.Buffer) {
 }
 
 func (r Result) text(b *bytes.Buffer) {
+	if r.Undefined {
+		fmt.Fprintf(b, "\n%s is %s\n", Printable(rewardName(r.Reward)), undefined)
+		return
+	}
 	fmt.Fprintf(b, "\n%s = %s  (%s)\n", Printable(rewardName(r.Reward)), PlusMinus(r.Value, r.Error), join(r.route(), r.doubt()))
 	if s := r.Sensitivity; s != nil {
 		fmt.Fprintf(b, "derivative in %s = %s", s.Parameter, PlusMinus(s.Value, s.Error))
@@ -134,7 +159,10 @@ func rewardName(reward string) string {
 // Name tells the result from the others of its run.
 func (r Result) Name() string { return join(r.Reward, r.Place.String()) }
 
-const unreliable = "NOT RELIABLE"
+const (
+	unreliable = "NOT RELIABLE"
+	undefined  = "undefined"
+)
 
 // doubt is empty for a result that can be trusted and is as good as was asked.
 func (r Result) doubt() string {
@@ -191,6 +219,10 @@ func (a *Answer) Rows() Table {
 	}
 	t := Table{Header: append(first.Place.names(), "reward", "frozen", "value", "error", slope, "error", "method", "")}
 	for _, r := range a.Results {
+		if r.Undefined {
+			t.add(append(r.Place.values(), r.Reward, "", "", "", "", "", "", undefined)...)
+			continue
+		}
 		var frozen, derivative, derivativeError string
 		doubt := r.doubt()
 		if len(r.Terms) > 0 {
@@ -223,12 +255,12 @@ func (a *Answer) records() Table {
 	for k := 1; k <= highest; k++ {
 		columns = append(columns, "term_"+strconv.Itoa(k))
 	}
-	t := Table{Header: first.Set.csvHeader(columns...)}
+	t := Table{Header: first.csvHeader(columns...)}
 	for _, r := range a.Results {
-		row := append(r.Set.values(), Number(r.Eps), optional(r.At), r.Reward, Number(r.Value), Number(r.Error),
+		row := append(r.csvCells(), Number(r.Eps), optional(r.At), r.Reward, numberIf(!r.Undefined, r.Value), numberIf(!r.Undefined, r.Error),
 			strconv.FormatBool(r.Reliable), strconv.FormatBool(r.Missed), string(r.Method), strconv.Itoa(r.Order), strings.Join(r.Warnings, " | "))
 		if s := r.Sensitivity; s != nil {
-			row = append(row, Number(s.Value), Number(s.Error), strconv.FormatBool(s.Reliable))
+			row = append(row, numberIf(!r.Undefined, s.Value), numberIf(!r.Undefined, s.Error), strconv.FormatBool(s.Reliable))
 		}
 		for _, term := range r.Terms {
 			row = append(row, Number(term))

@@ -26,6 +26,8 @@ func (a *Answer) Charts() ([]plot.Chart, error) {
 		return legible(vectorCharts(a.Vectors))
 	case a.Single():
 		return TermCharts(a.Results)
+	case a.Sampled():
+		return legible(a.sampleCharts())
 	}
 	var charts []plot.Chart
 	for _, results := range a.ByReward() {
@@ -74,13 +76,26 @@ func marker(points int) plot.Marker {
 	return plot.NoMarker
 }
 
+// doubtfulLine has no points yet.
+func doubtfulLine() plot.Line {
+	return plot.Line{Label: "not reliable", Color: plot.Black, Dash: plot.Unjoined, Marker: plot.Cross}
+}
+
+// plotted is the value, or NaN for a gap in a line.
+func (r Result) plotted() float64 {
+	if r.Undefined {
+		return math.NaN()
+	}
+	return r.Value
+}
+
 func (a *Answer) curveChart(results []Result) plot.Chart {
 	chart := plot.Chart{
-		Title: a.Model + ": " + a.Question,
+		Title: a.title(),
 		X:     plot.Axis{Label: results[0].Place.axis().Name},
 		Y:     plot.Axis{Label: results[0].Reward},
 	}
-	doubtful := plot.Line{Label: "not reliable", Color: plot.Black, Dash: plot.Unjoined, Marker: plot.Cross}
+	doubtful := doubtfulLine()
 	curves := groups(results, func(r Result) string { return r.Place.others() })
 	for i, curve := range curves {
 		slices.SortStableFunc(curve, func(r, s Result) int { return cmp.Compare(r.Place.axis().Value, s.Place.axis().Value) })
@@ -97,11 +112,15 @@ func (a *Answer) curveChart(results []Result) plot.Chart {
 		}
 		for _, r := range curve {
 			x := r.Place.axis().Value
-			value.X, value.Y, value.Spread = append(value.X, x), append(value.Y, r.Value), append(value.Spread, r.Error)
+			if label := r.Place.axis().label; label != "" { // nothing lies between two scenarios
+				chart.X.Names = append(chart.X.Names, label)
+				value.Dash, value.Marker, frozen.Dash, frozen.Marker = plot.Unjoined, plot.Disc, plot.Unjoined, plot.Triangle
+			}
+			value.X, value.Y, value.Spread = append(value.X, x), append(value.Y, r.plotted()), append(value.Spread, r.Error)
 			if len(r.Terms) > 0 {
 				frozen.X, frozen.Y = append(frozen.X, x), append(frozen.Y, r.Terms[0])
 			}
-			if !r.Reliable {
+			if !r.Reliable && !r.Undefined {
 				doubtful.X, doubtful.Y = append(doubtful.X, x), append(doubtful.Y, r.Value)
 			}
 		}
@@ -152,7 +171,7 @@ func vectorCharts(all []Vector) (charts []plot.Chart) {
 		if len(first.Place) == 0 {
 			chart.Title = atTime(chart.Title, first.At)
 		}
-		if sideBySide(vectors) && len(first.Place) == 1 {
+		if sideBySide(vectors) && len(first.Place) == 1 && first.Scenario == "" {
 			chart.X, chart.Lines = stateLines(vectors)
 		} else {
 			chart.X, chart.Lines = vectorLines(vectors)

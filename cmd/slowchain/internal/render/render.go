@@ -22,11 +22,7 @@ func Encode(d Document, format string) ([]byte, error) {
 		d.Text(b)
 		return b.Bytes(), nil
 	case "json":
-		e := json.NewEncoder(b)
-		e.SetEscapeHTML(false)
-		e.SetIndent("", "  ")
-		err := e.Encode(d)
-		return b.Bytes(), err
+		return marshal(d, "  ")
 	case "csv":
 		if d, ok := d.(interface{ records() Table }); ok {
 			err := d.records().writeCSV(b)
@@ -38,6 +34,16 @@ func Encode(d Document, format string) ([]byte, error) {
 		}
 	}
 	return nil, fmt.Errorf("this output has no %s form", format)
+}
+
+// marshal is [json.MarshalIndent], but leaves the < and > of formulas as they are.
+func marshal(v any, indent string) ([]byte, error) {
+	var b bytes.Buffer
+	e := json.NewEncoder(&b)
+	e.SetEscapeHTML(false)
+	e.SetIndent("", indent)
+	err := e.Encode(v)
+	return b.Bytes(), err
 }
 
 // orEmpty keeps a JSON array from being written as null.

@@ -6,10 +6,36 @@ import (
 	"strings"
 )
 
-// A Setting is a value of something that a run varies: a parameter, ε or time.
+// A Point says where in a run a result belongs.
+type Point struct {
+	// Scenario is its name, or else its number.
+	Scenario string `json:"scenario,omitempty"`
+	// Set holds the parameters of the scenario, and those that are swept.
+	Set Settings `json:"set,omitempty"`
+	// Place holds all that tells this result from the others for its reward: the
+	// scenario, the swept parameters, and then ε and the time if there are several.
+	Place Settings `json:"-"`
+	// Index numbers the models of the run.
+	Index int `json:"-"`
+}
+
+// A Setting is a value of something that a run varies: the scenario, a parameter,
+// ε or time.
 type Setting struct {
 	Name  string
 	Value float64
+	// label, if not empty, is shown in place of the value.
+	label string
+}
+
+// ScenarioSetting returns the setting for the i-th scenario.
+func ScenarioSetting(i int, name string) Setting { return Setting{"scenario", float64(i), name} }
+
+func (s Setting) text() string {
+	if s.label != "" {
+		return s.label
+	}
+	return Number(s.Value)
 }
 
 // Settings are an object in JSON.
@@ -28,7 +54,7 @@ func (s Settings) MarshalJSON() ([]byte, error) {
 func (s Settings) String() string {
 	var parts []string
 	for _, setting := range s {
-		parts = append(parts, setting.Name+" "+Number(setting.Value))
+		parts = append(parts, setting.Name+" "+setting.text())
 	}
 	return strings.Join(parts, ", ")
 }
@@ -42,21 +68,33 @@ func (s Settings) names() (names []string) {
 
 func (s Settings) values() (values []string) {
 	for _, setting := range s {
-		values = append(values, Number(setting.Value))
+		values = append(values, setting.text())
 	}
 	return values
 }
 
-// csvHeader puts the names before the other columns. A parameter that is named
-// like one of those is told apart by "set_".
-func (s Settings) csvHeader(others ...string) []string {
-	names := s.names()
+// csvHeader puts the scenario and the parameters before the other columns. A
+// parameter that is named like one of those is told apart by "set_".
+func (p Point) csvHeader(others ...string) []string {
+	var first []string
+	if p.Scenario != "" {
+		first = []string{"scenario"}
+	}
+	names := p.Set.names()
 	for i, name := range names {
-		if slices.Contains(others, name) {
+		if slices.Contains(first, name) || slices.Contains(others, name) {
 			names[i] = "set_" + name
 		}
 	}
-	return append(names, others...)
+	return slices.Concat(first, names, others)
+}
+
+// csvCells returns the cells under the first columns of csvHeader.
+func (p Point) csvCells() []string {
+	if p.Scenario == "" {
+		return p.Set.values()
+	}
+	return append([]string{p.Scenario}, p.Set.values()...)
 }
 
 // join joins the parts that are not empty with commas.
@@ -69,6 +107,13 @@ func optional(x *float64) string {
 		return ""
 	}
 	return Number(*x)
+}
+
+func numberIf(defined bool, x float64) string {
+	if !defined {
+		return ""
+	}
+	return Number(x)
 }
 
 // atTime returns " at time T" after a name, if there is a time.

@@ -9,7 +9,7 @@ import (
 
 // A Vector is a law, or the value of a reward from each starting state.
 type Vector struct {
-	Set Settings `json:"set,omitempty"`
+	Point
 	Eps float64  `json:"eps"`
 	At  *float64 `json:"at,omitempty"`
 	// Reward is empty for a law.
@@ -21,8 +21,6 @@ type Vector struct {
 	// Error is summed over the states for a law, and the largest for values.
 	Error    float64 `json:"error"`
 	Reliable bool    `json:"reliable"`
-	// Place is as in [Result].
-	Place Settings `json:"-"`
 }
 
 // fewStates is the most states that are shown side by side.
@@ -59,8 +57,8 @@ func (v Vector) title() string {
 	return "law of the state"
 }
 
-func (v Vector) doubt() string {
-	if v.Reliable {
+func doubt(reliable bool) string {
+	if reliable {
 		return ""
 	}
 	return unreliable
@@ -89,7 +87,7 @@ func writeVectors(b *bytes.Buffer, vectors []Vector) {
 			for i := range v.Values {
 				row = append(row, v.cell(i))
 			}
-			t.add(append(row, bound(v.Error), v.doubt())...)
+			t.add(append(row, bound(v.Error), doubt(v.Reliable))...)
 		}
 		b.WriteByte('\n')
 		t.compact().Text(b)
@@ -100,7 +98,7 @@ func writeVectors(b *bytes.Buffer, vectors []Vector) {
 		if v.Reward == "" {
 			accuracy = "total error " + bound(v.Error)
 		}
-		fmt.Fprintf(b, "\n%s  (%s)\n\n", Printable(join(v.title(), v.Place.String())), join(accuracy, v.doubt()))
+		fmt.Fprintf(b, "\n%s  (%s)\n\n", Printable(join(v.title(), v.Place.String())), join(accuracy, doubt(v.Reliable)))
 		t := Table{Header: []string{v.stateLabel(), v.valueLabel()}}
 		for i, state := range v.States {
 			t.add(state, v.cell(i))
@@ -110,9 +108,9 @@ func writeVectors(b *bytes.Buffer, vectors []Vector) {
 }
 
 func vectorRecords(vectors []Vector) Table {
-	t := Table{Header: vectors[0].Set.csvHeader("eps", "at", "reward", "state", "value", "error", "reliable")}
+	t := Table{Header: vectors[0].csvHeader("eps", "at", "reward", "state", "value", "error", "reliable")}
 	for _, v := range vectors {
-		key := append(v.Set.values(), Number(v.Eps), optional(v.At), v.Reward)
+		key := append(v.csvCells(), Number(v.Eps), optional(v.At), v.Reward)
 		for i, state := range v.States {
 			t.add(append(slices.Clip(key), state, Number(v.Values[i]), Number(v.Error), strconv.FormatBool(v.Reliable))...)
 		}

@@ -42,7 +42,6 @@ func (p Page) HTML() ([]byte, error) {
 		"narrow":     func(c plot.Chart) (template.HTML, error) { return svg(c, plot.Page{Width: 330, Height: 320}) },
 		"symbols":    symbols,
 		"grid":       newGrid,
-		"plusMinus":  render.PlusMinus,
 		"condense":   render.Condense,
 		"count":      render.Count,
 		"errorTable": render.ErrorTable,

@@ -11,29 +11,51 @@ import (
 
 // A Figure is a number that heads the page.
 type Figure struct {
-	Label string
-	numeric.Estimate
-	Note string
+	Label, Value string
+	Reliable     bool
+	Note         string
 }
 
-// Figures returns each reward's value or, for a curve, its highest and lowest.
+func newFigure(label string, e numeric.Estimate, note string) Figure {
+	return Figure{label, render.PlusMinus(e.Value, e.Error), e.Reliable, note}
+}
+
+// Figures returns each reward's value; for a curve, its highest and lowest; and
+// for a sample, its mean.
 func (p Page) Figures() (figures []Figure) {
-	for _, results := range p.Answer.ByReward() {
-		if r := results[0]; p.Answer.Single() {
-			figures = append(figures, Figure{r.Reward, r.Estimate, r.Account()})
-			if s := r.Sensitivity; s != nil {
-				figures = append(figures, Figure{Label: "derivative of " + r.Reward + " in " + s.Parameter, Estimate: s.Estimate})
+	if p.ShowsSummary() {
+		if entries := p.Answer.Summary().Entries; len(entries[0].Place) == 0 {
+			for _, e := range entries {
+				figures = append(figures, Figure{"mean " + e.Name(), e.Figure(e.Mean), e.Reliable,
+					fmt.Sprintf("95%% between %s and %s", e.Figure(e.Lower), e.Figure(e.Upper))})
 			}
-			continue
+			return figures
 		}
-		byValue := func(r, s render.Result) int { return cmp.Compare(r.Value, s.Value) }
-		high, low := slices.MaxFunc(results, byValue), slices.MinFunc(results, byValue)
-		figures = append(figures,
-			Figure{"highest " + high.Reward, high.Estimate, high.Place.String()},
-			Figure{"lowest " + low.Reward, low.Estimate, low.Place.String()})
+	}
+	for _, results := range p.Answer.ByReward() {
+		name := results[0].Reward
+		results = slices.DeleteFunc(results, func(r render.Result) bool { return r.Undefined })
+		switch {
+		case len(results) == 0:
+			figures = append(figures, Figure{Label: name, Value: "undefined"})
+		case p.Answer.Single():
+			figures = append(figures, newFigure(name, results[0].Estimate, results[0].Account()))
+			if s := results[0].Sensitivity; s != nil {
+				figures = append(figures, newFigure("derivative of "+name+" in "+s.Parameter, s.Estimate, ""))
+			}
+		default:
+			byValue := func(r, s render.Result) int { return cmp.Compare(r.Value, s.Value) }
+			high, low := slices.MaxFunc(results, byValue), slices.MinFunc(results, byValue)
+			figures = append(figures,
+				newFigure("highest "+name, high.Estimate, high.Place.String()),
+				newFigure("lowest "+name, low.Estimate, low.Place.String()))
+		}
 	}
 	return figures
 }
+
+// ShowsSummary reports whether the page has a table of means and quantiles.
+func (p Page) ShowsSummary() bool { return p.Answer.Summarized || p.Answer.Sampled() }
 
 // A Verdict says how far to trust the answer as a whole.
 type Verdict struct {
@@ -65,6 +87,8 @@ func (p Page) Verdict() Verdict {
 		return Verdict{false, "Not reliable.", "The error of " + which(unreliable) + " may be larger than is shown."}
 	case missed > 0:
 		return Verdict{false, "Tolerance missed.", "The error of " + which(missed) + " is larger than was asked for."}
+	case p.ShowsSummary():
+		return Verdict{true, "Reliable.", "Each result should lie within its error. The error of a summary leaves out that of sampling."}
 	}
 	return Verdict{true, "Reliable.", "The true value should lie within the error shown. That error is an estimate, not a proof."}
 }

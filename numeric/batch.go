@@ -1,0 +1,193 @@
+package numeric
+
+import (
+	"context"
+	"iter"
+	"math"
+	"runtime"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+// A Batch is many models that are asked one question: the points of a sweep, or
+// scenarios.
+type Batch[M Model] struct {
+	Len int
+	// Model builds the i-th. It is called from several goroutines at once.
+	Model func(ctx context.Context, i int) (M, error)
+	// Solver, if not nil, takes the place of [Solve], as [SolveDifferences] can.
+	Solver func(context.Context, Model, Measure, Options) ([]Result, error)
+}
+
+// A Solved is one model of a [Batch], with its results.
+type Solved[M Model] struct {
+	Index   int
+	Model   M
+	Results []Result
+}
+
+// batchSize is the most states and transitions, in all, of models that are solved
+// at the same time. It keeps their factors to some hundred megabytes. A larger
+// model has the memory to itself, and spreads its own work over the cores.
+const batchSize = 1 << 19
+
+// Solve solves the models on all cores, and yields them in order. It ends with
+// the first of them that fails, of which only the Index is set.
+func (b Batch[M]) Solve(ctx context.Context, measure Measure, opt Options) iter.Seq2[Solved[M], error] {
+	return func(yield func(Solved[M], error) bool) {
+		var running sync.WaitGroup
+		defer running.Wait()
+		ctx, cancel := context.WithCancel(ctx)
+		defer cancel()
+
+		progress := &batchProgress{tell: opt.Progress, models: b.Len}
+		var window []*batchTask[M] // the next to be yielded, and those after it
+		start := func(i int) {
+			t := &batchTask[M]{Solved: Solved[M]{Index: i}, built: make(chan struct{}), first: make(chan struct{}), done: make(chan struct{})}
+			window = append(window, t)
+			opt := opt
+			opt.Progress = progress.ofOne()
+			running.Go(func() { t.run(ctx, b, measure, opt) })
+		}
+		for i := range b.Len {
+			if len(window) == 0 {
+				start(i)
+			}
+			head := window[0]
+			close(head.first)
+			<-head.built
+			for head.width > len(window) && i+len(window) < b.Len {
+				start(i + len(window))
+			}
+			<-head.done
+			if !yield(head.Solved, head.err) || head.err != nil {
+				return
+			}
+			window = slices.Delete(window, 0, 1)
+		}
+	}
+}
+
+// A batchTask is the work on one model. Each channel is closed when its event has
+// come to pass.
+type batchTask[M Model] struct {
+	Solved[M]
+	err error
+	// width is how many models of this size may be at work together.
+	width              int
+	built, first, done chan struct{}
+}
+
+func (t *batchTask[M]) run(ctx context.Context, b Batch[M], measure Measure, opt Options) {
+	defer close(t.done)
+	m, err := b.Model(ctx, t.Index)
+	if err == nil {
+		t.width = batchWidth(m)
+	}
+	close(t.built)
+	if t.err = err; err != nil {
+		return
+	}
+	if t.width <= 1 {
+		select {
+		case <-t.first:
+		case <-ctx.Done():
+		}
+	}
+	solve := b.Solver
+	if solve == nil {
+		solve = Solve
+	}
+	if t.Results, t.err = solve(ctx, m, measure, opt); t.err == nil {
+		t.Model = m
+	}
+}
+
+// batchWidth allows more models than cores, so that no core waits for the slowest.
+func batchWidth(m Model) int {
+	const perCore = 4
+	if m == nil || m.Chain() == nil {
+		return 1
+	}
+	c := m.Chain()
+	return min(batchSize/(1+c.Len()+len(c.Pattern.Col)), perCore*runtime.GOMAXPROCS(0))
+}
+
+// batchProgress adds up the progress of models that are solved at the same time.
+type batchProgress struct {
+	mu     sync.Mutex
+	tell   func(float64)
+	models int
+	done   float64
+}
+
+// ofOne returns the callback for one model, or nil if nobody listens.
+func (p *batchProgress) ofOne() func(float64) {
+	if p.tell == nil {
+		return nil
+	}
+	var last float64
+	return func(done float64) {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		p.done, last = p.done+done-last, done
+		p.tell(min(p.done/float64(p.models), 1))
+	}
+}
+
+// A Summary describes how one result varies over many scenarios.
+type Summary struct {
+	Count int     `json:"count"`
+	Mean  float64 `json:"mean"`
+	// SD is the standard deviation of a sample, with Count - 1 in the divisor.
+	SD float64 `json:"sd"`
+	// Lower, Median and Upper are the 2.5%, 50% and 97.5% quantiles.
+	Lower  float64 `json:"lower"`
+	Median float64 `json:"median"`
+	Upper  float64 `json:"upper"`
+	// Error covers what the errors of the results do to each of these figures.
+	// It leaves out the sampling error, which is SD/√Count for the mean.
+	Error float64 `json:"error"`
+	// Reliable says that all the results are.
+	Reliable bool `json:"reliable"`
+}
+
+// Summarize returns the summary of some estimates. That of none is not reliable.
+func Summarize(estimates []Estimate) Summary {
+	n := len(estimates)
+	s := Summary{Count: n, Reliable: n > 0}
+	if n == 0 {
+		return s
+	}
+	values, lows, highs := make([]float64, n), make([]float64, n), make([]float64, n)
+	var norm float64 // of the errors
+	for i, e := range estimates {
+		values[i], lows[i], highs[i] = e.Value, e.Value-e.Error, e.Value+e.Error
+		norm, s.Reliable = math.Hypot(norm, e.Error), s.Reliable && e.Reliable
+	}
+	s.Mean, s.Error = stat.Mean(values, nil), norm/math.Sqrt(max(float64(n-1), 1))
+	if n > 1 {
+		s.SD = stat.StdDev(values, nil)
+	}
+	slices.Sort(values)
+	slices.Sort(lows)
+	slices.Sort(highs)
+	figure := func(p float64) float64 {
+		q := quantile(values, p)
+		s.Error = max(s.Error, quantile(highs, p)-q, q-quantile(lows, p))
+		return q
+	}
+	s.Lower, s.Median, s.Upper = figure(0.025), figure(0.5), figure(0.975)
+	return s
+}
+
+// quantile interpolates between the sorted values, of which the first is the
+// quantile 0 and the last the quantile 1. That is the default of R and of NumPy,
+// and not one of gonum's kinds.
+func quantile(sorted []float64, p float64) float64 {
+	whole, part := math.Modf(p * float64(len(sorted)-1))
+	below, above := sorted[int(whole)], sorted[min(int(whole)+1, len(sorted)-1)]
+	return below + part*(above-below)
+}
