@@ -74,8 +74,9 @@ func (s *summer) judge(ctx context.Context, order, last int) (estimate, error) {
 		knownNorm += t.Norm
 	}
 	v.known = math.Abs(known)
-	v.truncation = knownMargin*v.known + tail(terms, scale)
-	v.normError += knownMargin*knownNorm + normTail(terms) + d.Size
+	later, laterNorm := tail(terms, scale)
+	v.truncation = knownMargin*v.known + later
+	v.normError += knownMargin*knownNorm + laterNorm + d.Size
 	return v, nil
 }
 

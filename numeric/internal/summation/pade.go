@@ -7,10 +7,11 @@ import (
 )
 
 const (
-	minPadeTerms = 8  // the lowest order that is resummed
-	maxPadeTerms = 16 // the highest: one of many approximants will agree by chance
-	padeMargin   = 30 // on the spread of successive approximants
-	padeGain     = 6  // the most that they are believed to gain on the partial sums
+	minPadeTerms = 8    // the lowest order that is resummed
+	maxPadeTerms = 16   // the highest: one of many approximants will agree by chance
+	padeMargin   = 30   // on the spread of successive approximants
+	padeGain     = 6    // the most that they are believed to gain on the partial sums
+	vanishing    = 0.15 // a term below this share of those around it is counted with the next
 )
 
 // resum returns the Padé approximant to the terms that a partial sum has used.

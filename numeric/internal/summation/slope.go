@@ -32,7 +32,8 @@ func (s *summer) slopeError(v estimate, last int) float64 {
 		}
 	}
 	hidden := steepMargin * steepness * float64(last+1) * (v.remainder + v.roundoff)
-	return knownMargin*math.Abs(known) + steepMargin*tail(slopes, s.seq.Scale()) + hidden
+	later, _ := tail(slopes, s.seq.Scale())
+	return knownMargin*math.Abs(known) + steepMargin*later + hidden
 }
 
 // slopeGoal returns the error that meets the tolerance for a derivative. One
