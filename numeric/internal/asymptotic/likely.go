@@ -103,7 +103,7 @@ func (r *restriction) share() float64 {
 // allowance sets the spans, and guesses how much mass may be misplaced.
 func (r *restriction) allowance() (mass float64, ok bool) {
 	p, c := r.whole, r.whole.Chain
-	mass, column := r.share()*p.Tol, make([]float64, c.Len())
+	mass, column := r.share()*p.Tol, vec.Make[float64](c.Len())
 	for k := range c.Rewards {
 		reward := &c.Rewards[k].Running
 		if reward.At(column, c.Theta(p.Focus())) != nil {

@@ -19,10 +19,10 @@ const (
 	// maxNeighbourOrder is the highest that is computed for the sake of a time
 	// other than the anchor's.
 	maxNeighbourOrder = 16
-	// At a tolerance of fullScaleTol, a correction needs no more decimal places
-	// than an iterative method gives the stationary law. That saves it most of
-	// its work, but not for a curve, which magnifies the errors of the corrections.
-	fullScaleTol = 1e-6
+	// At a tolerance of unitScaleTol, a correction needs as many decimal places as
+	// an iterative method gives the stationary law, and no more. That saves it most
+	// of its work, but not on a curve, which magnifies the errors of the corrections.
+	unitScaleTol = 2.5e-7
 )
 
 // transient sums the series of the expectations at the problem's times.
@@ -102,7 +102,7 @@ func (c *curve) serve(ctx context.Context, times []float64, sums [][]summation.R
 	defer a.x.Release()
 	_, fixed := c.FixedOrder()
 	if !fixed && !c.FromStart && p.Points() == 1 && p.Chain.Tangent == nil {
-		a.scale = min(p.Tol/fullScaleTol, 1)
+		a.scale = p.Tol / unitScaleTol
 		a.SetScale(a.scale)
 	}
 	sums[middle], err = c.expectations(ctx, a, times[middle], maxOpenOrder)

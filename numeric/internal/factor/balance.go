@@ -25,19 +25,21 @@ type balancer struct {
 // occupancy returns a balancer whose w is roughly eM⁻¹: the time spent in each
 // state, summed over all starts. It returns w even with an error.
 func occupancy(ctx context.Context, m *network) (*balancer, error) {
-	const maxCycles, settled = 100, 2
+	// A weight that changes by less than the factor settled in a cycle is good
+	// enough, and below nearly it no longer changes the groups much.
+	const maxCycles, settled, nearly = 100, 2, 16
 	b := newBalancer(m)
 	fillWith(b.source, 1)
-	before := make([]float64, m.Len())
+	before, change := make([]float64, m.Len()), math.Inf(1)
 	for cycle := range maxCycles {
-		if cycle > 1 && cycle&(cycle-1) == 0 {
+		if cycle > 1 && cycle&(cycle-1) == 0 && (change > nearly || cycle > 4) {
 			b.coarse = nil // regroup, ever more rarely
 		}
 		copy(before, b.w)
 		if err := b.cycle(ctx); err != nil {
 			return b, err
 		}
-		change := 1.0
+		change = 1
 		for i, w := range b.w {
 			change = max(change, w/before[i], before[i]/w)
 		}

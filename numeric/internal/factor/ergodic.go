@@ -62,7 +62,7 @@ func (g *Ergodic) SolveRow(x []float64) {
 
 // SetScale makes [Ergodic.Residual] relative to this norm for the solutions that
 // are smaller, so that an iterative method stops early on them. They still get
-// two digits. Factor resets the scale to 0.
+// one digit for sure. Factor resets the scale to 0.
 func (g *Ergodic) SetScale(scale float64) {
 	if k, iterative := g.lu.(*krylov); iterative {
 		k.floor = scale

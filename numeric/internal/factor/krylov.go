@@ -49,7 +49,7 @@ const (
 	// krylovTolerance is the bound on the relative error that a solve aims for.
 	krylovTolerance = 1e-9
 	// roughest is the bound that it aims for however small the solution is.
-	roughest = 1e-2
+	roughest = 0.1
 	// acceptable is the bound past which a direct method is worth its time.
 	acceptable = 1e-7
 	// converged is a bound that the method reaches unless something is wrong.

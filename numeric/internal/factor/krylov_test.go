@@ -115,3 +115,18 @@ func TestKrylovOwnsUpToCancellation(t *testing.T) {
 	g.Solve(fill(s.Len(), rand.New(rand.NewPCG(1, 1)).Float64))
 	assert.GreaterOrEqual(t, g.Residual(), 1.0)
 }
+
+func TestKrylovStopsEarlyOnASmallSolution(t *testing.T) {
+	s := wards(2, 60)
+	want, got := sparsePlan(t, s).NewErgodic(), planKrylov(s.Pattern, nil).NewErgodic()
+	require.NoError(t, want.Factor(t.Context(), s.off))
+	require.NoError(t, got.Factor(t.Context(), s.off))
+	b := fill(s.Len(), rand.New(rand.NewPCG(1, 1)).NormFloat64)
+	column, _ := solveBoth(want, b)
+
+	got.SetScale(1e5 * maxNorm(column))
+	assert.Greater(t, relativeError(want, got, b), got.Residual())
+	assert.LessOrEqual(t, relativeError(want, got, b), 1e5*got.Residual())
+	got.SetScale(math.Inf(1))
+	assert.LessOrEqual(t, relativeError(want, got, b), roughest)
+}

@@ -67,7 +67,7 @@ func slowestMode(g *frozen.Generator) (Time, []float64) {
 	_, solve := g.Cost()
 	iterations := int(min(max(iterationBudget/(solve+1), minIterations), maxIterations))
 
-	g.SetScale(math.Inf(1)) // two digits will do
+	g.SetScale(math.Inf(1)) // a rough solve will do
 	defer g.SetScale(0)
 	var logSize, tau, last float64
 	for range iterations {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/slowchain/slowchain/numeric/internal/factor"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/chain"
 	"github.com/slowchain/slowchain/operators/sparse"
 )
@@ -102,7 +103,7 @@ func (m *moments) levels(n int) []float64 {
 	if !cholesky.Factorize(&covariance) || cholesky.InverseTo(&precision) != nil {
 		return nil
 	}
-	levels, inverse, centre := make([]float64, n), precision.RawSymmetric().Data, mean.RawVector().Data
+	levels, inverse, centre := vec.Make[float64](n), precision.RawSymmetric().Data, mean.RawVector().Data
 	for i := range levels {
 		y := m.at(i)
 		var sum float64

@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/chain"
 )
 
@@ -71,7 +72,7 @@ func Find(p *problem.Problem) *Region {
 	}
 	c := p.Chain
 	states, _ := c.States.(chain.Lattice)
-	r := &Region{problem: p, off: make([]float64, len(c.Pattern.Col)), core: coreLevel + 3*float64(states.Dim())}
+	r := &Region{problem: p, off: vec.Make[float64](len(c.Pattern.Col)), core: coreLevel + 3*float64(states.Dim())}
 	if r.levels = r.fit(states); r.levels == nil {
 		return nil
 	}

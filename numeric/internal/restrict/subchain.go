@@ -2,8 +2,8 @@ package restrict
 
 import (
 	"errors"
-	"slices"
 
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/chain"
 	"github.com/slowchain/slowchain/operators/sparse"
 )
@@ -24,7 +24,7 @@ const none = -1
 // newSubchain returns a chain on the marked states. It starts in the given one.
 func newSubchain(c *chain.Chain, marked []bool, start int) *Subchain {
 	s := &Subchain{}
-	states := make([]int32, len(marked))
+	states := vec.Make[int32](len(marked))
 	for i, in := range marked {
 		if states[i] = none; in {
 			states[i], s.kept = int32(len(s.kept)), append(s.kept, int32(i))
@@ -33,7 +33,10 @@ func newSubchain(c *chain.Chain, marked []bool, start int) *Subchain {
 	whole := c.Pattern
 	pattern := &sparse.Pattern{Start: make([]int32, 1, len(s.kept)+1)}
 	// An entry's place is among the rates kept or, past those, among the outflows.
-	entries := slices.Repeat([]int32{none}, len(whole.Col))
+	entries := vec.Make[int32](len(whole.Col))
+	for e := range entries {
+		entries[e] = none
+	}
 	var exits []int32
 	for i, state := range s.kept {
 		for e := whole.Start[state]; e < whole.Start[state+1]; e++ {
@@ -66,7 +69,7 @@ func newSubchain(c *chain.Chain, marked []bool, start int) *Subchain {
 
 // gather returns the curve of n elements to whose element place[i] element i of c adds.
 func gather(c *chain.Curve, place []int32, n int) chain.Curve {
-	sub := chain.Curve{Const: make([]float64, n), Drivers: c.Drivers}
+	sub := chain.Curve{Const: vec.Make[float64](n), Drivers: c.Drivers}
 	for i, x := range c.Const {
 		if place[i] != none {
 			sub.Const[place[i]] += x
