@@ -9,11 +9,13 @@
 package main
 
 import (
+	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
 
 	"github.com/slowchain/slowchain/cmd/slowchain/internal/command"
+	"github.com/slowchain/slowchain/operators/memory"
 )
 
 // Ctrl-C is left to end the process at once: no file is open for writing while
@@ -29,5 +31,19 @@ func main() {
 // before that, and a collection would be a tenth of their time.
 func delayFirstCollection() {
 	usual := debug.SetGCPercent(800)
-	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
+	runtime.AddCleanup(new([64]byte), func(percent int) {
+		debug.SetGCPercent(percent)
+		collectBeforeTheLimit()
+	}, usual)
+}
+
+// collectBeforeTheLimit keeps garbage from filling the memory that the process may
+// have. Left alone, the collector lets the heap grow to twice what is in use.
+func collectBeforeTheLimit() {
+	const share = 0.85 // the rest is for gaps in the heap
+	if free := memory.Available(); !math.IsInf(free, 1) && os.Getenv("GOMEMLIMIT") == "" {
+		var stats runtime.MemStats
+		runtime.ReadMemStats(&stats)
+		debug.SetMemoryLimit(int64(share * (free + float64(stats.Sys-stats.HeapIdle))))
+	}
 }

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"unicode/utf8"
+
+	"github.com/slowchain/slowchain/expr/model/internal/source"
 )
 
 // An extent is a run of characters on a line: from lo up to, but without, hi.
@@ -31,7 +33,7 @@ func Align(rows []Row) (aligned []Row, ok bool) {
 			columns = cover(columns, c.extent())
 		}
 	}
-	if len(rows)*len(columns) > maxCells {
+	if cells := len(rows) * len(columns); cells > maxCells || source.CheckMemory("", len(rows)*rowBytes+cells*cellBytes) != nil {
 		return nil, false
 	}
 	aligned = slices.Clone(rows)

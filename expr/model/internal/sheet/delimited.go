@@ -24,9 +24,18 @@ func ParseText(file, text string) (*Sheet, error) {
 	} else {
 		s.Delimiter = sniff(text)
 	}
-	if strings.Count(text, "\n")+separators(text, s.Delimiter) > maxCells {
+	lines := strings.Count(text, "\n")
+	cells := lines + separators(text, s.Delimiter)
+	if cells > maxCells {
 		return nil, tooManyCells(source.Pos{File: file})
 	}
+	if s.Delimiter == ' ' {
+		cells -= lines
+	}
+	if err := source.CheckMemory(file, lines*rowBytes+cells*cellBytes); err != nil {
+		return nil, err
+	}
+	s.Rows = make([]Row, 0, lines+1)
 	if err := s.split(text, line); err != nil {
 		return nil, err
 	}

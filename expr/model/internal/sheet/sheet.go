@@ -16,6 +16,9 @@ import (
 // maxCells limits a file, empty cells within its rows included.
 const maxCells = 30_000_000
 
+// The sizes of a [Row] and of a [Cell], with what the allocator rounds up.
+const rowBytes, cellBytes = 48, 26
+
 // A Sheet is a delimited file, or one sheet of a workbook.
 type Sheet struct {
 	File      string

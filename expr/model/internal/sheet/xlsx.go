@@ -328,6 +328,10 @@ func (w *workbook) open(part string) (io.ReadCloser, error) {
 		return nil, source.Pos{File: w.file}.Errorf("%w",
 			chain.Limitf("the workbook unpacks to more than the limit of %d MiB; save the sheet as CSV", maxUnpacked>>20))
 	}
+	// Cells take about twice the room of their XML, with the copies made as rows are added.
+	if err := source.CheckMemory(w.file, 2*int(f.UncompressedSize64)); err != nil {
+		return nil, err
+	}
 	return f.Open()
 }
 

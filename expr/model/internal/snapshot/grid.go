@@ -47,7 +47,18 @@ func (r *reader) grid(s *sheet.Sheet, rows []sheet.Row) ([]Entry, error) {
 	if err != nil {
 		return nil, err
 	}
-	var entries []Entry
+	filled := 0
+	for _, row := range body {
+		for _, c := range row.Cells {
+			if strings.Trim(c.Text, "0.,") != "" {
+				filled++
+			}
+		}
+	}
+	entries, err := newEntries(r.file, filled)
+	if err != nil {
+		return nil, err
+	}
 	var errs source.Errors
 	for i, row := range body {
 		for j, c := range row.Cells {

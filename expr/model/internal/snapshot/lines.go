@@ -33,6 +33,20 @@ func (l *lines) next() bool {
 	return len(l.fields) > 0
 }
 
+// entryBytes is the size of an [Entry].
+const entryBytes = 24
+
+// newEntries returns an empty list that has room for n.
+func newEntries(file string, n int) ([]Entry, error) {
+	if err := source.CheckMemory(file, n*entryBytes); err != nil {
+		return nil, err
+	}
+	return make([]Entry, 0, n), nil
+}
+
+// room returns an empty list that has room for an entry on each line that is left.
+func (l *lines) room() ([]Entry, error) { return newEntries(l.File, strings.Count(l.rest, "\n")+1) }
+
 func (l *lines) text() string { return source.Clip(strings.Join(l.fields, " ")) }
 
 // counts returns the fields as whole numbers, or nil if they are not.

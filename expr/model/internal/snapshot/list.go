@@ -61,6 +61,10 @@ func (r *reader) list(s *sheet.Sheet, header sheet.Row, rows []sheet.Row) ([]Ent
 			return nil, s.Pos(row).Errorf("the row has %d cells, and the header has %d", len(row.Cells), header.Width)
 		}
 	}
+	const rowBytes = 100 // its entry, and its share of the maps
+	if err := source.CheckMemory(r.file, len(rows)*rowBytes); err != nil {
+		return nil, err
+	}
 	state, err := r.listedStates(rows, from, to)
 	if err != nil {
 		return nil, err

@@ -63,7 +63,10 @@ func (r *reader) matrixMarket(text string) ([]Entry, error) {
 }
 
 func marketArray(l *lines, n int, symmetric bool) ([]Entry, error) {
-	var entries []Entry
+	entries, err := l.room()
+	if err != nil {
+		return nil, err
+	}
 	var row, col int32
 	for l.next() {
 		// Values laid out like a matrix would be read as its transpose.
@@ -85,7 +88,10 @@ func marketArray(l *lines, n int, symmetric bool) ([]Entry, error) {
 }
 
 func marketCoordinates(l *lines, n int, pattern bool) ([]Entry, error) {
-	var entries []Entry
+	entries, err := l.room()
+	if err != nil {
+		return nil, err
+	}
 	for l.next() {
 		if pattern && len(l.fields) == 2 { // R writes a matrix of ones so
 			l.fields = append(l.fields, "1")
@@ -104,14 +110,19 @@ func marketCoordinates(l *lines, n int, pattern bool) ([]Entry, error) {
 
 // mirror adds the triangle that a symmetric file leaves out.
 func (r *reader) mirror(entries []Entry) ([]Entry, error) {
+	both, err := newEntries(r.file, 2*len(entries))
+	if err != nil {
+		return nil, err
+	}
+	both = append(both, entries...)
 	var lower, upper bool
 	for _, e := range entries {
 		if lower, upper = lower || e.Row > e.Col, upper || e.Row < e.Col; lower && upper {
 			return nil, r.pos(int(e.Line)).Errorf(`the file is marked symmetric, but has entries on both sides of the diagonal; mark it "general"`)
 		}
 		if e.Row != e.Col {
-			entries = append(entries, Entry{e.Col, e.Row, e.Line, e.Value})
+			both = append(both, Entry{e.Col, e.Row, e.Line, e.Value})
 		}
 	}
-	return entries, nil
+	return both, nil
 }

@@ -29,7 +29,10 @@ func (r *reader) transitions(text string) ([]Entry, error) {
 	if err != nil {
 		return nil, err
 	}
-	var entries []Entry
+	entries, err := l.room()
+	if err != nil {
+		return nil, err
+	}
 	for l.next() {
 		if entries, err = appendTransitions(entries, &l, base, n); err != nil {
 			return nil, err

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -60,19 +61,18 @@ func (d Dir) Read(name string, limit int64) ([]byte, error) {
 	case info.Size() > limit:
 		return nil, TooLarge(full, limit)
 	}
-	return ReadAll(full, f, limit)
-}
-
-// ReadAll reads r to its end, or refuses it once it passes limit bytes.
-func ReadAll(name string, r io.Reader, limit int64) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(r, limit+1))
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+	if err := CheckMemory(full, int(info.Size())); err != nil {
+		return nil, err
 	}
-	if int64(len(data)) > limit {
-		return nil, TooLarge(name, limit)
+	// A pipe has no size beforehand.
+	data := bytes.NewBuffer(make([]byte, 0, info.Size()+bytes.MinRead))
+	if _, err := data.ReadFrom(io.LimitReader(f, limit+1)); err != nil {
+		return nil, fmt.Errorf("%s: %w", full, err)
 	}
-	return data, nil
+	if int64(data.Len()) > limit {
+		return nil, TooLarge(full, limit)
+	}
+	return data.Bytes(), nil
 }
 
 // TooLarge is the error for a file of more than limit bytes.

@@ -89,8 +89,6 @@ func TestRead(t *testing.T) {
 	require.ErrorContains(t, err, "is a folder")
 	_, err = dir.Read(file, 3)
 	require.ErrorContains(t, err, "limit")
-	_, err = ReadAll("input", strings.NewReader("data"), 3)
-	require.ErrorContains(t, err, "limit")
 
 	for _, folder := range []string{"..", root} {
 		names, err := dir.Glob(folder + "/*.csv")

@@ -19,6 +19,9 @@ func Decode(name string, data []byte) (string, error) {
 	if kind := container(data); kind != "" {
 		return "", Pos{File: name}.Errorf("this is %s, not a text file", kind)
 	}
+	if err := CheckMemory(name, len(data)); err != nil {
+		return "", err
+	}
 	text, err := transcode(name, data)
 	if err != nil {
 		return "", err
@@ -27,6 +30,9 @@ func Decode(name string, data []byte) (string, error) {
 		return text, nil
 	}
 	text = strings.TrimRight(text, "\x1a") // the end-of-file mark of DOS
+	if err := CheckMemory(name, len(text)); err != nil {
+		return "", err
+	}
 	var out strings.Builder
 	out.Grow(len(text))
 	for i, r := range text {
@@ -84,6 +90,10 @@ func fromUTF16(name string, data []byte, order binary.ByteOrder) (string, error)
 	if len(data)%2 != 0 {
 		return "", Pos{File: name}.Errorf("the file starts as UTF-16 but ends in half a character; save it again in UTF-8")
 	}
+	const copies = 4 // as units, as runes and as text
+	if err := CheckMemory(name, copies*len(data)); err != nil {
+		return "", err
+	}
 	units := make([]uint16, len(data)/2)
 	for i := range units {
 		units[i] = order.Uint16(data[2*i:])
@@ -95,6 +105,7 @@ func fromUTF16(name string, data []byte, order binary.ByteOrder) (string, error)
 // program has added lines keeps the meaning of both parts.
 func fromWindows1252(data []byte) string {
 	var out strings.Builder
+	out.Grow(len(data) + len(data)/8)
 	for line := range bytes.Lines(bytes.TrimPrefix(data, []byte("\ufeff"))) {
 		if utf8.Valid(line) {
 			out.Write(line)

@@ -23,6 +23,9 @@ type data struct {
 	ends   [2]sheet.Cell // x in the first row and in the last
 }
 
+// What a row takes as a point, and as a copy in a group that grows.
+const pointBytes, groupedBytes = 24, 100
+
 const decimalRemedy = `add "decimal: point" or "decimal: comma" to the table`
 
 // A cellReader turns the rows of a layout into numbers.
@@ -40,6 +43,13 @@ func (l layout) read(s spec.Table, dates calendar) (*data, error) {
 		if c.mark, err = l.DecimalMark(l.body, slices.Concat(l.keys, l.values), decimalRemedy); err != nil {
 			return nil, err
 		}
+	}
+	need := len(l.body) * len(l.values) * pointBytes
+	if len(l.keys) == 2 {
+		need += len(l.body) * groupedBytes
+	}
+	if err := source.CheckMemory(l.File, need); err != nil {
+		return nil, err
 	}
 	d := &data{file: l.File, ends: [2]sheet.Cell{l.body[0].Cell(l.x()), l.body[len(l.body)-1].Cell(l.x())}}
 	groups := [][]sheet.Row{l.body}
@@ -170,6 +180,13 @@ func (d *data) symbol(s spec.Table, name string, period float64) (*graph.Symbol,
 	if err := d.checkUnits(s, period); err != nil {
 		return nil, err
 	}
+	points := 0
+	for _, curve := range d.curves {
+		points += len(curve)
+	}
+	if err := source.CheckMemory(d.file, points*interpolationBytes(s)); err != nil {
+		return nil, err
+	}
 	if d.outer != nil {
 		return d.byTwoKeys(s, name)
 	}
@@ -188,6 +205,20 @@ func (d *data) symbol(s spec.Table, name string, period float64) (*graph.Symbol,
 		return byColumn(s, name, symbols)
 	}
 	return symbols[0], nil
+}
+
+// interpolationBytes returns what [build] takes for each point.
+func interpolationBytes(s spec.Table) int {
+	const forPieces, forASpline, forTwoKeys = 112, 96, 80
+	switch {
+	case s.Interpolate == spec.Fourier:
+		return 0
+	case s.Interpolate == spec.Spline:
+		return forPieces + forASpline
+	case len(s.XColumns) == 2:
+		return forPieces + forTwoKeys
+	}
+	return forPieces
 }
 
 // checkUnits refuses times of day that do not seem to be meant as hours.
