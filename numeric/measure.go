@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/numeric/internal/quadrature"
 	"github.com/slowchain/slowchain/operators/chain"
 )
 
@@ -102,6 +103,8 @@ func (m Hitting) pose(q *question) error {
 	p := q.base
 	target, err := p.Chain.States.Select(m.Target)
 	switch {
+	case err != nil && quadrature.Holds(p.Chain, m.Target): // it lies between two nodes
+		target = make([]bool, p.Chain.Len())
 	case err != nil:
 		return problem.Questionf("%w", err)
 	case !slices.Contains(target, true):

@@ -94,7 +94,10 @@ func wording(p *problem.Problem, d problem.Doubt) (string, Remedy) {
 	case problem.UnboundedTail:
 		return fmt.Sprintf("no bound was found on what is earned after time %.6g, so the sum may be larger, or infinite: give a horizon", d.At), 0
 	case problem.CoarseNodes:
-		return fmt.Sprintf("the value moves by %.2g when the %d nodes are refined: raise nodes, and smooth any edge in the kernel or the reward", d.Size, p.Chain.Len()), 0
+		return fmt.Sprintf("the value moves by %.2g when the nodes are refined: raise nodes, and smooth any edge of the kernel that moves with the state", d.Size), 0
+	case problem.JumpBetweenNodes:
+		return fmt.Sprintf("%s has jumps that move in time or are too many to split the quadrature at, and the nodes may miss them: "+
+			"ask about fewer times, or smooth the jump", d.Detail), 0
 	case problem.NoDoeblin:
 		return "the kernel fails the Doeblin condition, which the series needs on a real state: use the direct method", 0
 	}

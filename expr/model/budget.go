@@ -79,11 +79,13 @@ func (w *workspace) forecast(b *budget, done int) {
 	switch {
 	case work > graph.MaxWork:
 		w.Err = w.tooMuchWork()
-	case w.space.Nodes != nil && w.nodes == 0 && refinement*refinement*nodes > graph.MaxNodes:
+	case w.space.Nodes != nil && w.grid.nodes == 0 && refinement*refinement*nodes > graph.MaxNodes:
 		w.Err = w.file.Kernel.Errorf("%w", chain.Limitf("on %d times the nodes, as the error estimate needs, the kernel would pass the limit of %d "+
 			"distinct operations at each time: use at most %.0f nodes", refinement, graph.MaxNodes,
 			0.9*float64(w.space.Len())/refinement*math.Sqrt(graph.MaxNodes/nodes)))
 	case nodes > graph.MaxNodes:
 		w.Err = outside(w.file.Name).Errorf("%w", graph.ErrTooManyNodes)
+	default:
+		w.fits((int(nodes) - w.Len()) * nodeBytes)
 	}
 }

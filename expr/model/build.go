@@ -2,7 +2,6 @@ package model
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/slowchain/slowchain/expr/model/internal/statespace"
 	"github.com/slowchain/slowchain/operators/chain"
@@ -11,6 +10,7 @@ import (
 // build makes the model. It goes on past a fault as far as it can, and reports
 // all that it finds together with those found earlier.
 func (r recipe) build(ctx context.Context, earlier error) (*Model, error) {
+	r.grid.panels = r.findPanels(ctx)
 	c := newCompiler(ctx, r, statespace.Empty(nil), tables{})
 	e := newEvaluator(c.workspace)
 	c.errs.Add(earlier)
@@ -46,6 +46,9 @@ func (r recipe) build(ctx context.Context, earlier error) (*Model, error) {
 	}
 	c.checkDefinitions()
 	m.named, m.combined = namedRewards(c, e, moves.earned)
+	if !c.fits(c.space.Len() * numberBytes) {
+		return nil, c.fault()
+	}
 	initial, initialSlope := from.law(e)
 	if err := c.fault(); err != nil {
 		return nil, err
@@ -86,17 +89,4 @@ func compileRows(c *compiler) rowSource {
 		return compileKernel(c)
 	}
 	return compileRules(c, c.file.Transitions)
-}
-
-// refine builds the chain of a kernel model on another number of nodes.
-func (r recipe) refine(nodes int) (*chain.Chain, error) {
-	if most := refinement * (maxNodes + 1); nodes < minNodes || nodes > most { // a starting point is one more
-		return nil, fmt.Errorf("a kernel can be refined to between %d and %d nodes, not %d", minNodes, most, nodes)
-	}
-	r.nodes = nodes
-	m, err := r.build(context.Background(), nil)
-	if err != nil {
-		return nil, err
-	}
-	return m.chain, nil
 }

@@ -40,7 +40,7 @@ type compiler struct {
 
 func newCompiler(ctx context.Context, r recipe, space *statespace.Space, loaded tables) *compiler {
 	c := &compiler{
-		workspace: newWorkspace(ctx, unit{file: r.file, space: space, parameter: r.parameter, nodes: r.nodes, cuts: r.widened}),
+		workspace: newWorkspace(ctx, unit{file: r.file, space: space, parameter: r.parameter, grid: r.grid, cuts: r.widened}),
 		data:      r.data, text: r.text, trees: r.trees, tables: loaded,
 		loading: map[string]*definition{}, index: graph.NewVar("the place of the state in the list", indexSlot),
 		numerals: map[*graph.Node]*graph.Node{},

@@ -1,62 +1,9 @@
 package model
 
 import (
-	"slices"
-
-	"gonum.org/v1/gonum/integrate/quad"
-
-	"github.com/slowchain/slowchain/expr/internal/graph"
 	"github.com/slowchain/slowchain/expr/model/internal/source"
 	"github.com/slowchain/slowchain/expr/model/internal/spec"
-	"github.com/slowchain/slowchain/expr/model/internal/statespace"
 )
-
-const (
-	minNodes, defaultNodes, maxNodes = 2, 100, 2000
-	// refinement is how many times as many nodes the error estimate uses.
-	refinement = 2
-)
-
-// compileInterval returns the space of the Gauss-Legendre nodes of a real variable.
-// A starting point becomes one more state, of weight 0: it can be left by the
-// exact kernel, and is never entered.
-func compileInterval(c *compiler, given *spec.Interval) *statespace.Space {
-	c.space = statespace.Quadrature(given.Name.Value, nil, nil)
-	lo, okLo := c.constant(given.Lo, "the interval")
-	hi, okHi := c.constant(given.Hi, "the interval")
-	nodes, ok := float64(defaultNodes), true
-	if c.nodes != 0 {
-		nodes = float64(c.nodes)
-	} else if given.Nodes.Given() {
-		nodes, ok = c.whole(given.Nodes, "the number of nodes")
-	}
-	switch {
-	case !okLo || !okHi || !ok:
-		return c.space
-	case !(lo < hi) || !graph.Finite(hi-lo):
-		c.errs.Addf(given.Lo.Pos, "the interval runs from %g to %g: put the lower end first", lo, hi)
-		return c.space
-	case c.nodes == 0 && (nodes < minNodes || nodes > maxNodes):
-		c.errs.Addf(given.Name.Pos, "there are %g nodes: use from %d up to the limit of %d", nodes, minNodes, maxNodes)
-		return c.space
-	}
-	points, weights := make([]float64, int(nodes)), make([]float64, int(nodes))
-	quad.Legendre{}.FixedLocations(points, weights, lo, hi)
-	if points[0] > points[1] {
-		slices.Reverse(points)
-		slices.Reverse(weights)
-	}
-	if text := c.startingPoint(); text.Given() {
-		x, ok := c.constant(text, "the initial state")
-		if ok && (x < lo || x > hi) {
-			c.errs.Addf(text.Pos, "the initial state %g is outside the interval from %g to %g: widen it", x, lo, hi)
-		}
-		if i, found := slices.BinarySearch(points, x); !found {
-			points, weights = slices.Insert(points, i, x), slices.Insert(weights, i, 0)
-		}
-	}
-	return statespace.Quadrature(given.Name.Value, points, weights)
-}
 
 // startingPoint returns the initial value of a real variable, if one is given.
 func (u *unit) startingPoint() spec.Text {

@@ -59,7 +59,7 @@ type recipe struct {
 
 	selection
 	parameter string     // to differentiate in
-	nodes     int        // of a kernel, if not as in the file
+	grid      grid       // of a real variable
 	widened   chain.Cuts // if not the first cuts; a model does not keep them
 }
 

@@ -31,7 +31,8 @@ func reach(w *workspace, where *graph.Node, from start, all ...*rules) {
 	}
 	s.seed(from)
 	work := w.Work
-	for i := 0; i < s.found.Len() && w.proceed(); i++ {
+	var g growth
+	for i := 0; i < s.found.Len() && w.proceed() && w.mayGrow(&g, s.found.Bytes()); i++ {
 		s.found.Point(i, w.point())
 		for _, rs := range all {
 			s.expand(rs)

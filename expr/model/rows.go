@@ -113,6 +113,9 @@ func newAssembler(e *evaluator, rows rowSource) *assembler {
 
 func (e *evaluator) assemble(rows rowSource) transitions {
 	a, s := newAssembler(e, rows), e.space
+	if !e.fits((s.Len()+a.entries)*indexBytes + e.vectorBytes(a.entries+a.earnings*s.Len(), a.layout.terms)) {
+		return transitions{}
+	}
 	pattern := &sparse.Pattern{Start: make([]int32, 1, s.Len()+1), Col: make([]int32, 0, a.entries)}
 	rates := e.newVectorBuilder(a.entries, a.layout.terms)
 	t := transitions{pattern: pattern}

@@ -70,6 +70,9 @@ func join(w *workspace, snapshots []transitions, files []string) transitions {
 		w.limitf(w.file.Snapshots[0].Pos, "%d snapshots of %d transitions pass the limit of %d numbers: use fewer", len(snapshots), entries, maxTransitions)
 		return transitions{}
 	}
+	if !w.fits(entries * ((len(snapshots)+2)*numberBytes + termBytes)) {
+		return transitions{}
+	}
 	values := make([][]float64, len(snapshots))
 	for k, s := range snapshots {
 		values[k] = make([]float64, entries)

@@ -25,7 +25,7 @@ func compileSpace(c *compiler) (where *graph.Node) {
 	case given.Variables != nil:
 		return compileGrid(c)
 	case given.Real != nil:
-		c.space = compileInterval(c, given.Real)
+		c.space = compileNodes(c, given.Real)
 	case c.file.Matrix != nil:
 		c.space = statespace.OfNames(nil, len(c.file.Matrix))
 	}
@@ -109,8 +109,9 @@ func filter(w *workspace, where *graph.Node) *statespace.Space {
 		return tooMany()
 	}
 	kept, b, point := statespace.NewList(variables), w.newBudget(int(points)), w.point()
+	var g growth
 	for count := range statespace.Points(variables, point) {
-		if !w.affordable(&b, count) {
+		if !w.affordable(&b, count) || !w.mayGrow(&g, kept.Bytes()) {
 			return w.space
 		}
 		switch x := w.Eval(where); {

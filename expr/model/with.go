@@ -15,7 +15,8 @@ import (
 
 // WithRewards returns the model with other rewards, each the name of one in the
 // file or a formula. With none, and no results chosen, it has those of the file.
-// The transitions are shared, unless a formula takes in what they earn.
+// The transitions are shared, unless a formula takes in what they earn, or has
+// a breakpoint in a real variable, which then gets other nodes.
 func (m *Model) WithRewards(namesOrFormulas ...string) (*Model, error) {
 	next := m.selection
 	next.rewardTexts = slices.Clone(namesOrFormulas)
@@ -74,6 +75,9 @@ func (m *Model) compiler(ctx context.Context) *compiler {
 func (m *Model) choose(ctx context.Context, s selection) (*Model, error) {
 	next := *m
 	next.selection, next.selected = s, nil
+	if next.grid.panels = next.findPanels(ctx); !slices.Equal(next.grid.cuts, m.grid.cuts) {
+		return next.build(ctx, nil)
+	}
 	c := m.compiler(ctx)
 	e := newEvaluator(c.workspace)
 	if s.choosesAll() {
@@ -97,6 +101,8 @@ func (m *Model) choose(ctx context.Context, s selection) (*Model, error) {
 		v := e.tabulate(c.compile(spec.Text{Pos: outside("the terminal reward"), Value: s.terminalText})).vector(&c.unit)
 		next.terminal = &v
 	}
+	c.fits(m.space.Len() * numberBytes) // for a terminal reward of 0
+	c.errs.Add(next.grid.refusal(next.selected))
 	next.results, next.doubts = chosenResults(c, next.recipe)
 	if err := c.fault(); err != nil && doubts != nil {
 		return nil, errors.Join(append([]error{err}, doubts...)...)
@@ -132,7 +138,7 @@ func (m *Model) withSelected() *chain.Chain {
 		tangent.Rewards, c.Tangent = slopes, &tangent
 	}
 	if m.file.Kernel.Given() {
-		c.Refine = m.refine
+		c.States, c.Refine = nodeStates{states{m}}, m.refine
 	}
 	return &c
 }

@@ -15,6 +15,7 @@ import (
 // formulas, or an [evaluator], to turn formulas into numbers:
 //
 //	states.go                           the variables, and the states that where keeps
+//	panels.go, quadrature.go            or the nodes of a real variable
 //	rules.go, matrix.go, kernel.go,
 //	snapshots.go                        a rowSource
 //	reach.go, open.go                   the states that the rules reach
@@ -42,7 +43,7 @@ type unit struct {
 	awaitsSearch bool
 	cuts         chain.Cuts // of the open variables
 	parameter    string
-	nodes        int
+	grid         grid
 	time         *graph.Node // nil until a formula uses it
 }
 

@@ -198,3 +198,16 @@ func (b *Builder) Substitute(n *Node, vars Deps) *Node {
 	b.Place = n.Place
 	return b.make(id)
 }
+
+// Replace returns n with a formula in place of the variables, or the time, that leaves has.
+func (b *Builder) Replace(n *Node, leaves Deps, with *Node) *Node {
+	switch {
+	case n == nil || n.Deps&leaves == 0:
+		return n
+	case n.Op == Var || n.Op == Time:
+		return with
+	}
+	id := n.identity
+	id.A, id.B, id.C = b.Replace(n.A, leaves, with), b.Replace(n.B, leaves, with), b.Replace(n.C, leaves, with)
+	return b.make(id)
+}

@@ -39,17 +39,35 @@ func (a Schedule) Follow(ctx context.Context, p *problem.Problem) (*problem.Prob
 	if c.Refine == nil {
 		return p.On(&c)
 	}
-	c.Refine = func(nodes int) (*chain.Chain, error) {
-		fine, err := quadrature.Refined(p, nodes)
+	// The same chain on other nodes has to follow the schedule too.
+	followOther := func(other *chain.Chain, err error) (*chain.Chain, error) {
 		if err != nil {
 			return nil, err
 		}
-		if fine, err = a.Follow(ctx, fine); err != nil {
+		sub, err := quadrature.On(p, other)
+		if err == nil {
+			sub, err = a.Follow(ctx, sub)
+		}
+		if err != nil {
 			return nil, err
 		}
-		return fine.Chain, nil
+		return sub.Chain, nil
+	}
+	c.Refine = func(nodes int) (*chain.Chain, error) { return followOther(p.Chain.Refine(nodes)) }
+	if states, ok := c.States.(chain.Quadrature); ok {
+		c.States = scheduledNodes{states, followOther}
 	}
 	return p.On(&c)
+}
+
+// scheduledNodes are the quadrature nodes of a chain that follows a schedule.
+type scheduledNodes struct {
+	chain.Quadrature
+	follow func(*chain.Chain, error) (*chain.Chain, error)
+}
+
+func (s scheduledNodes) Split(ctx context.Context, target string, _ []float64, keep bool) (*chain.Chain, error) {
+	return s.follow(s.Quadrature.Split(ctx, target, nil, keep))
 }
 
 // A timetable gives the θ of each step.

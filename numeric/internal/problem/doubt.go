@@ -29,6 +29,7 @@ const (
 	UncheckedStencil              // a check of the finite differences would cost too much
 	UnboundedTail                 // no bound was found on what is earned after At
 	CoarseNodes                   // the value moves by Size when the nodes are refined
+	JumpBetweenNodes              // the quadrature cannot be split at the jump of Detail
 	Leak                          // the kernel loses mass, as Detail says
 	NoDoeblin                     // the kernel fails the Doeblin condition
 )

@@ -1,5 +1,6 @@
-// Package quadrature estimates the error of a chain whose states are the
-// quadrature nodes of a real variable, by answering again on finer nodes.
+// Package quadrature answers for a chain whose states are the quadrature nodes of a
+// real variable. It splits the quadrature at the edges that the question brings,
+// and estimates its error by answering again on finer nodes.
 package quadrature
 
 import (
@@ -10,6 +11,7 @@ import (
 	"github.com/slowchain/slowchain/numeric/internal/frozen"
 	"github.com/slowchain/slowchain/numeric/internal/mixing"
 	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/operators/chain"
 )
 
 // A Solver adds the error of the quadrature to the answers of a route. It passes
@@ -25,13 +27,24 @@ type Solver struct {
 // margin is on the change that refining the nodes makes.
 const margin = 3
 
-// Solve answers on the chain's own nodes, and again on finer ones.
-func (s Solver) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
-	answers, err := s.Route.Solve(ctx, p)
-	if err != nil || p.Chain.Refine == nil {
-		return answers, err
+// Solve answers on nodes that suit the question, and again on finer ones.
+func (s Solver) Solve(ctx context.Context, asked *problem.Problem) ([][]problem.Answer, error) {
+	if asked.Chain.Refine == nil {
+		return s.Route.Solve(ctx, asked)
 	}
-	changes, err := s.refine(ctx, p, answers)
+	p, err := split(ctx, asked)
+	if err != nil {
+		return nil, err
+	}
+	answers, err := s.Route.Solve(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	nodes := p.Chain.Len()
+	if p.ByState == problem.Values && p.Chain.Pattern != asked.Chain.Pattern {
+		nodes -= asked.Chain.Len() - 1 // those that were kept carry no weight
+	}
+	changes, err := s.refine(ctx, p, nodes, answers)
 	if err != nil {
 		return nil, err
 	}
@@ -44,6 +57,12 @@ func (s Solver) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answ
 		for k := range byReward {
 			a := &byReward[k]
 			s.add(a, changes[i][k], p.Goal(k, a.Value))
+			a.ByState = onNodesOf(asked, p, a.ByState)
+			if states, ok := p.Chain.States.(chain.Quadrature); ok {
+				if jump := states.Jump(p.Chain.Rewards[k].Name); jump != "" {
+					a.Reliable, a.Doubts = false, append(a.Doubts, problem.Doubt{Cause: problem.JumpBetweenNodes, Detail: jump})
+				}
+			}
 			if leak != "" {
 				a.Doubts = append(a.Doubts, problem.Doubt{Cause: problem.Leak, Detail: leak})
 			}
@@ -58,16 +77,26 @@ func (s Solver) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answ
 // A change is the most that refining the nodes does to an answer.
 type change struct{ value, slope float64 }
 
-// refine returns the changes by point, then reward. Two grids are tried, since a
-// reward or a target with an edge converges erratically.
-func (s Solver) refine(ctx context.Context, p *problem.Problem, answers [][]problem.Answer) ([][]change, error) {
+// Convergence is erratic where an edge lies within a panel, and two grids may then
+// agree with the first by chance. So more are tried unless the change is a small
+// share of the tolerance.
+const (
+	leastGrids = 2
+	converged  = 0.01
+)
+
+// refine returns the changes by point, then reward.
+func (s Solver) refine(ctx context.Context, p *problem.Problem, nodes int, answers [][]problem.Answer) ([][]change, error) {
 	changes := make([][]change, len(answers))
 	for i := range changes {
 		changes[i] = make([]change, len(answers[i]))
 	}
-	nodes := p.Chain.Len()
-	for _, finer := range []int{nodes + nodes/3 + 1, 2 * nodes} {
-		fine, err := Refined(p, finer)
+	erratic := false
+	for grid, finer := range []int{nodes + nodes/3 + 1, 2 * nodes, nodes + nodes/7 + 2, 2*nodes - nodes/4 - 1, 2*nodes - 1} {
+		if grid >= leastGrids && !erratic {
+			break
+		}
+		fine, err := refined(p, finer)
 		if err != nil {
 			return nil, fmt.Errorf("refining the nodes to estimate the quadrature error: %w", err)
 		}
@@ -79,6 +108,7 @@ func (s Solver) refine(ctx context.Context, p *problem.Problem, answers [][]prob
 			for k, a := range byReward {
 				c, other := &changes[i][k], others[i][k]
 				c.value = max(c.value, math.Abs(a.Value-other.Value))
+				erratic = erratic || c.value > max(converged*p.Goal(k, a.Value), a.Error+other.Error)
 				if a.Slope != nil {
 					c.slope = max(c.slope, math.Abs(a.Slope.Value-other.Slope.Value))
 				}
@@ -88,17 +118,27 @@ func (s Solver) refine(ctx context.Context, p *problem.Problem, answers [][]prob
 	return changes, nil
 }
 
-// Refined returns the same question on another number of nodes, with no vector by state.
-func Refined(p *problem.Problem, nodes int) (*problem.Problem, error) {
+// refined returns the same question on another number of nodes, with no vector by state.
+func refined(p *problem.Problem, nodes int) (*problem.Problem, error) {
 	c, err := p.Chain.Refine(nodes)
 	if err != nil {
 		return nil, err
 	}
-	c = new(*c)
-	c.Eps = p.Chain.Eps
-	fine, err := p.On(c)
+	fine, err := On(p, c)
 	fine.ByState, fine.Work = problem.NoVector, p.Work.Silent()
 	return fine, err
+}
+
+// On returns the same question about its chain on other nodes. That chain is as
+// the model builds it, and the problem's may have another ε, only the first
+// rewards, or no tangent.
+func On(p *problem.Problem, c *chain.Chain) (*problem.Problem, error) {
+	c = new(*c)
+	c.Eps, c.Rewards = p.Chain.Eps, c.Rewards[:min(len(c.Rewards), len(p.Chain.Rewards))]
+	if p.Chain.Tangent == nil {
+		c.Tangent = nil
+	}
+	return p.On(c)
 }
 
 // add adds a change to the errors of an answer.

@@ -41,6 +41,9 @@ func NewList(variables []Variable) *List {
 // Len returns the number of points.
 func (l *List) Len() int { return len(l.words) / l.width }
 
+// Bytes returns the size of the points.
+func (l *List) Bytes() int { return 8 * len(l.words) }
+
 // Append adds a point at the end.
 func (l *List) Append(point []float64) { l.words = l.pack(l.words, point) }
 

@@ -17,6 +17,9 @@ func NewSet(variables []Variable) *Set {
 // Len returns the number of points.
 func (s *Set) Len() int { return s.list.Len() }
 
+// Bytes returns the size of the points and of their index.
+func (s *Set) Bytes() int { return s.list.Bytes() + 4*len(s.slots) }
+
 // Point writes the i-th point that was added to point.
 func (s *Set) Point(i int, point []float64) { s.list.Point(i, point) }
 
