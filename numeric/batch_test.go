@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/slowchain/slowchain/cases"
 	"github.com/slowchain/slowchain/expr/model"
 	"github.com/slowchain/slowchain/numeric"
 )
@@ -97,4 +98,19 @@ func TestSummarize(t *testing.T) {
 	assert.Equal(t, numeric.Summary{Count: 1, Mean: 8, Lower: 8, Median: 8, Upper: 8, Error: 0.5, Reliable: true},
 		numeric.Summarize([]numeric.Estimate{{Value: 8, Error: 0.5, Reliable: true}}))
 	assert.False(t, numeric.Summarize(nil).Reliable)
+}
+
+// BenchmarkBatch is a probabilistic sensitivity analysis of a small cohort model.
+func BenchmarkBatch(b *testing.B) {
+	family, err := cases.LoadFamily("hip", model.Options{})
+	require.NoError(b, err)
+	batch := numeric.Batch[*model.Model]{Len: 200, Model: func(ctx context.Context, i int) (*model.Model, error) {
+		return family.Build(ctx, nil)
+	}}
+	b.ReportAllocs()
+	for b.Loop() {
+		for _, err := range batch.Solve(b.Context(), numeric.Discounted{Alpha: 0.06, Horizon: 60}, numeric.Options{}) {
+			require.NoError(b, err)
+		}
+	}
 }
