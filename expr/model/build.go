@@ -44,6 +44,7 @@ func (r recipe) build(ctx context.Context, earlier error) (*Model, error) {
 			m.chain.Leak = leakFinder(c.unit, rows)
 		}
 	}
+	m.earned, m.shapedBy = moves.earned, c.resolved()
 	c.checkDefinitions()
 	m.named, m.combined = namedRewards(c, e, moves.earned)
 	if !c.fits(c.space.Len() * numberBytes) {

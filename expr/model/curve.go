@@ -55,6 +55,14 @@ func (d *curveBuilder) append(f *form) {
 	d.constants = append(d.constants, f.constant)
 }
 
+func (d *vectorBuilder) clone() *vectorBuilder {
+	c := &vectorBuilder{sloped: d.sloped}
+	c.value.constants, c.slope.constants = make([]float64, len(d.value.constants)), make([]float64, len(d.slope.constants))
+	c.value.add(&d.value)
+	c.slope.add(&d.slope)
+	return c
+}
+
 // add adds another curve of the same length.
 func (d *curveBuilder) add(other *curveBuilder) {
 	for i := range min(len(d.constants), len(other.constants)) {

@@ -6,6 +6,8 @@ import (
 	"maps"
 	"path"
 	"path/filepath"
+	"slices"
+	"sync/atomic"
 
 	"github.com/slowchain/slowchain/expr/internal/syntax"
 	"github.com/slowchain/slowchain/expr/model/internal/source"
@@ -14,12 +16,14 @@ import (
 )
 
 // A Family is a model file that is to be built for many values of its
-// parameters. It reads each file and parses each formula once. It is safe for
-// concurrent use.
+// parameters. It reads each file and parses each formula once, and keeps the
+// transitions from one model to the next if only the rewards change. It is safe
+// for concurrent use.
 type Family struct {
 	recipe recipe
 	// misspelt lists the faults that leave the file fit to be searched for others.
 	misspelt error
+	last     atomic.Pointer[Model]
 }
 
 // ParseFamily is [Parse], but stops short of building the model.
@@ -43,6 +47,18 @@ func ParseFamily(name string, text []byte, options Options) (*Family, error) {
 // Build returns the model with some parameters set. These win over [Options.Set].
 func (f *Family) Build(ctx context.Context, set map[string]string) (*Model, error) {
 	r := f.recipe.with(set)
+	if last := f.last.Load(); last != nil && last.sharesTransitions(r.set) {
+		return last.withOtherRewards(ctx, r.set)
+	}
+	f.last.Store(nil) // or two large chains would be held
+	m, err := f.build(ctx, r)
+	if len(set) > 0 {
+		f.last.Store(m)
+	}
+	return m, err
+}
+
+func (f *Family) build(ctx context.Context, r recipe) (*Model, error) {
 	m, err := r.build(ctx, f.misspelt)
 	if err == nil || ctx.Err() != nil || errors.Is(err, chain.ErrLimit) {
 		return m, err
@@ -57,11 +73,46 @@ func (f *Family) Build(ctx context.Context, set map[string]string) (*Model, erro
 	return nil, err
 }
 
+// resolved returns the names of the definitions that have been used so far.
+func (s *symbols) resolved() (names []string) {
+	for name, d := range s.definitions {
+		if d.done {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// sharesTransitions reports whether other settings leave all but the rewards as
+// they are. The nodes of a kernel follow its rewards.
+func (m *Model) sharesTransitions(set map[string]string) bool {
+	return !m.file.Kernel.Given() && !slices.ContainsFunc(m.shapedBy, func(name string) bool {
+		mine, isSet := setting(m.set, name)
+		other, alsoSet := setting(set, name)
+		return mine != other || isSet != alsoSet
+	})
+}
+
+// withOtherRewards returns the model under settings that it shares its transitions with.
+func (m *Model) withOtherRewards(ctx context.Context, set map[string]string) (*Model, error) {
+	next := *m
+	next.set, next.tables, next.selected = set, tables{}, nil
+	c := next.compiler(ctx)
+	c.question = false
+	c.checkNames()
+	c.checkDefinitions()
+	next.named, _ = namedRewards(c, newEvaluator(c.workspace), m.earned)
+	if err := c.fault(); err != nil {
+		return nil, err
+	}
+	return next.choose(ctx, next.selection)
+}
+
 // with returns the recipe with more settings, which win over its own.
 func (r recipe) with(set map[string]string) recipe {
 	merged := make(map[string]string, len(r.set)+len(set))
 	for name, formula := range r.set {
-		if !sets(set, name) {
+		if _, replaced := setting(set, name); !replaced {
 			merged[name] = formula
 		}
 	}
@@ -70,12 +121,12 @@ func (r recipe) with(set map[string]string) recipe {
 	return r
 }
 
-// sets reports whether a name is among some settings, in any spelling.
-func sets(set map[string]string, name string) bool {
-	for other := range set {
+// setting returns the formula that some settings give to a name, in any spelling.
+func setting(set map[string]string, name string) (formula string, ok bool) {
+	for other, formula := range set {
 		if syntax.Canonical(other) == syntax.Canonical(name) {
-			return true
+			return formula, true
 		}
 	}
-	return false
+	return "", false
 }

@@ -36,11 +36,14 @@ type Options struct {
 // concurrent use.
 type Model struct {
 	recipe
-	space    *statespace.Space
-	cuts     chain.Cuts // of the open variables
-	tables   tables
-	named    []reward // the rewards of the file
-	combined []reward // those of the selection that take in what moves earn
+	space  *statespace.Space
+	cuts   chain.Cuts // of the open variables
+	tables tables
+	// shapedBy names the parameters and definitions that more than the rewards rest on.
+	shapedBy []string
+	earned   []*vectorBuilder // by moves, of each reward
+	named    []reward         // the rewards of the file
+	combined []reward         // those of the selection that take in what moves earn
 	selected []reward
 	results  []result
 	terminal *vector // nil for the default

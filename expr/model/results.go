@@ -101,7 +101,7 @@ func (m *Model) Results(ctx context.Context) (*chain.Results, error) {
 // baseline returns the recipe of the baseline. A parameter that is set there does
 // not move it.
 func (r recipe) baseline() recipe {
-	if sets(r.baselineSet, r.parameter) {
+	if _, held := setting(r.baselineSet, r.parameter); held {
 		r.parameter = ""
 	}
 	return r.with(r.baselineSet)

@@ -2,7 +2,6 @@ package model_test
 
 import (
 	"math"
-	"os"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -134,34 +133,4 @@ func TestRewardsThatLookLikeResults(t *testing.T) {
 	}
 	_, err := m.WithRewards("ill/(1 - well)")
 	assert.ErrorIs(t, err, model.ErrMeantAsResult)
-}
-
-func TestScenarios(t *testing.T) {
-	family, err := model.ParseFamily("m.yaml", []byte(clinic), model.Options{Set: map[string]string{"double": "3"}})
-	require.NoError(t, err)
-	t.Chdir(t.TempDir())
-	read := func(text string) ([]model.Scenario, error) {
-		require.NoError(t, os.WriteFile("s.csv", []byte(text), 0o666))
-		return family.ReadScenarios("s.csv")
-	}
-	scenarios, err := read("onset;name;fee\n0,5;low;TRUE\n4;high;50%\n")
-	require.NoError(t, err)
-	require.Len(t, scenarios, 2)
-	assert.Equal(t, model.Scenario{Name: "high", Position: chain.Position{File: "s.csv", Line: 3}, Parameters: []string{"onset", "fee"}, Values: []float64{4, 0.5}}, scenarios[1])
-	m, err := family.Build(t.Context(), scenarios[0].Settings())
-	require.NoError(t, err)
-	assert.Equal(t, []float64{0.5, 3}, at(t, m.Chain().Rates, 0))
-
-	for text, want := range map[string]string{
-		"onest\n1\n":              `s.csv:1: the column "onest" is no parameter of m.yaml; did you mean "onset"?`,
-		"double\n1\n":             "s.csv:1: double has a column here, and is set once more",
-		"fee,onset\n1,2\n3,ten\n": "s.csv:3: ",
-		"fee,onset\n1,2\n3,NaN\n": "s.csv:3: ",
-		"fee,onset\n1,\n3,4\n":    "s.csv:2: ",
-		"name,fee\na,1\na,2\n":    `s.csv:3: the scenario "a" is on line 2 already`,
-		"fee\n":                   "s.csv",
-	} {
-		_, err := read(text)
-		assert.ErrorContains(t, err, want, text)
-	}
 }

@@ -71,7 +71,7 @@ func namedRewards(c *compiler, e *evaluator, earned []*vectorBuilder) (named, co
 		r := reward{name: name, state: state.vector(&c.unit)}
 		r.running = r.state
 		if earns && earned != nil {
-			all := earned[earning]
+			all := earned[earning].clone()
 			all.value.add(&state.value)
 			all.slope.add(&state.slope)
 			r.running = all.vector(&c.unit)

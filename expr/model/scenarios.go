@@ -44,13 +44,14 @@ func (f *Family) ReadScenarios(file string) ([]Scenario, error) {
 	var parameters []string
 	label, pos := -1, source.Pos{File: file, Line: header.Line}
 	for k, name := range header.Cells {
+		_, isSet := setting(f.recipe.set, name)
 		switch key := syntax.Canonical(name); {
 		case label < 0 && slices.Contains(labels, name):
 			label = k
 			continue
 		case !slices.Contains(settable, key):
 			errs.Addf(pos, "the column %q is no parameter of %s%s", source.Clip(name), f.recipe.file.Name, alternatives(name, append(settable, "name")))
-		case sets(f.recipe.set, name) || slices.ContainsFunc(parameters, func(other string) bool { return syntax.Canonical(other) == key }):
+		case isSet || slices.ContainsFunc(parameters, func(other string) bool { return syntax.Canonical(other) == key }):
 			errs.Addf(pos, "%s has a column here, and is set once more: keep one of the two", name)
 		}
 		parameters = append(parameters, name)
