@@ -2,6 +2,7 @@ package numeric
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/slowchain/slowchain/numeric/internal/problem"
 )
@@ -28,6 +29,10 @@ const (
 
 const useAuto = "use the auto method, without an order"
 
+// fewDigits is the relative error above which a result that meets only the default
+// absolute tolerance says so.
+const fewDigits = 1e-3
+
 // explain sets the warnings of a result.
 func (q *question) explain(r *Result, p *problem.Problem, doubts []problem.Doubt) {
 	r.Warnings = []string{}
@@ -42,6 +47,8 @@ func (q *question) explain(r *Result, p *problem.Problem, doubts []problem.Doubt
 		r.warn("the series cannot meet the tolerance: use the auto method", 0)
 	case r.Missed:
 		r.warn(fmt.Sprintf("the error, %.2g, misses the tolerance: loosen it, or give an absolute one", r.Error), 0)
+	case q.opt.AbsTol == 0 && q.opt.Order == nil && q.opt.Derivatives == Exact && r.Error > max(fewDigits, p.Tol)*math.Abs(r.Value):
+		r.warn("a value this small gets few or no significant digits from the default absolute tolerance: for its digits, lower that", LowerAbsTol)
 	}
 }
 
@@ -93,6 +100,8 @@ func wording(p *problem.Problem, d problem.Doubt) (string, Remedy) {
 		return "the finite differences" + unchecked + "use exact derivatives, or the direct method", 0
 	case problem.UnboundedTail:
 		return fmt.Sprintf("no bound was found on what is earned after time %.6g, so the sum may be larger, or infinite: give a horizon", d.At), 0
+	case problem.LateReward:
+		return near("what is earned near time %.4g may outweigh the small chance of getting there, and the derivatives at the start do not show it")
 	case problem.CoarseNodes:
 		return fmt.Sprintf("the value moves by %.2g when the nodes are refined: raise nodes, and smooth any edge of the kernel that moves with the state", d.Size), 0
 	case problem.JumpBetweenNodes:

@@ -40,19 +40,28 @@ func (g *Generator) Twin() *Generator {
 
 // Evaluate sets the rates to those at theta, and leaves the factors out of date.
 func (g *Generator) Evaluate(theta float64) error {
+	g.Theta = theta
+	return g.Chain.RatesAt(g.Rates(), theta)
+}
+
+// Rates returns Off, which it makes if there is none yet.
+func (g *Generator) Rates() []float64 {
 	if g.Off == nil {
 		g.Off = g.Pool.arena.Vector(len(g.Chain.Pattern.Col))
 	}
-	g.Theta = theta
-	return g.Chain.RatesAt(g.Off, theta)
+	return g.Off
 }
 
 // Factor freezes the chain at theta.
 func (g *Generator) Factor(ctx context.Context, theta float64) error {
-	err := g.Evaluate(theta)
-	if err != nil {
+	if err := g.Evaluate(theta); err != nil {
 		return err
 	}
+	return g.Refactor(ctx)
+}
+
+// Refactor factors the rates as they stand.
+func (g *Generator) Refactor(ctx context.Context) (err error) {
 	if g.IsErgodic {
 		err = g.factorErgodic(ctx)
 	} else {
@@ -60,7 +69,7 @@ func (g *Generator) Factor(ctx context.Context, theta float64) error {
 	}
 	if singular, ok := errors.AsType[*factor.SingularError](err); ok {
 		return problem.Questionf("at %s the chain leaves the class around %s too rarely for a float64: use the direct method",
-			g.When(theta), g.Chain.States.Name(singular.State))
+			g.When(g.Theta), g.Chain.States.Name(singular.State))
 	}
 	return err
 }

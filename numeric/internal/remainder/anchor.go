@@ -47,6 +47,7 @@ type Anchor struct {
 	// can take away.
 	relative  []float64
 	lawInputs []input // nil until a window needs them
+	stay      float64 // the longest; 0 until it is needed
 }
 
 // Anchor freezes the chain at theta, and anchors a series there. It replaces the

@@ -25,7 +25,7 @@ type sampler struct {
 	estimated      int              // the estimates that it has paid for
 }
 
-// fill samples the window until the chain has Forgotten, or the model ends.
+// fill samples the window until the chain has forgotten, or the model ends.
 func (w *Window) fill(ctx context.Context) error {
 	for _, in := range w.inputs {
 		if err := in.taylor.Need(0); err != nil {

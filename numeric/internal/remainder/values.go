@@ -22,6 +22,7 @@ type Values struct {
 	x           *expansion.Expansion
 	reward      int
 	checkpoints []checkpoint // nil until they are taken
+	afterWindow summation.Remainder
 }
 
 // A checkpoint is the frozen value at a sample.
@@ -74,6 +75,7 @@ func (v *Values) Remainder(ctx context.Context, order int) (summation.Remainder,
 		if err := v.takeCheckpoints(ctx); err != nil {
 			return bound, err
 		}
+		v.afterWindow = v.later(ctx)
 	}
 	x, difference := v.x, v.x.Pool.Get()
 	defer x.Pool.Put(difference)
@@ -91,7 +93,7 @@ func (v *Values) Remainder(ctx context.Context, order int) (summation.Remainder,
 			Doubt: problem.Doubt{Cause: problem.NewRegime, At: v.window.clock(c.elapsed)},
 		})
 	}
-	return bound.Plus(1, departure), nil
+	return bound.Plus(1, departure).Plus(1, v.afterWindow), ctx.Err()
 }
 
 // takeCheckpoints spreads them from where the decay is the square root of the
