@@ -65,13 +65,14 @@ func TestScenarios(t *testing.T) {
 	assert.Equal(t, []float64{0.5, 3}, at(t, m.Chain().Rates, 0))
 
 	for text, want := range map[string]string{
-		"onest\n1\n":              `s.csv:1: the column "onest" is no parameter of m.yaml; did you mean "onset"?`,
-		"double\n1\n":             "s.csv:1: double has a column here, and is set once more",
-		"fee,onset\n1,2\n3,ten\n": "s.csv:3: ",
-		"fee,onset\n1,2\n3,NaN\n": "s.csv:3: ",
-		"fee,onset\n1,\n3,4\n":    "s.csv:2: ",
-		"name,fee\na,1\na,2\n":    `s.csv:3: the scenario "a" is on line 2 already`,
-		"fee\n":                   "s.csv",
+		"onest\n1\n":               `s.csv:1: the column "onest" is no parameter of m.yaml; did you mean "onset"?`,
+		"double\n1\n":              "s.csv:1: double has a column here, and is set once more",
+		"fee,onset\n1,2\n3,ten\n":  "s.csv:3: ",
+		"fee,onset\n1,2\n3,NaN\n":  "s.csv:3: ",
+		"fee,onset\n1,\n3,4\n":     "s.csv:2: ",
+		"name,fee\na,1\na,2\n":     `s.csv:3: the scenario "a" is on line 2 already`,
+		"name,fee\na,1\nTotal,1\n": "s.csv:3: the row \"Total\" may be a sum",
+		"fee\n":                    "s.csv",
 	} {
 		_, err := read(text)
 		assert.ErrorContains(t, err, want, text)

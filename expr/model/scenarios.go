@@ -7,6 +7,7 @@ import (
 
 	"github.com/slowchain/slowchain/expr/internal/graph"
 	"github.com/slowchain/slowchain/expr/internal/syntax"
+	"github.com/slowchain/slowchain/expr/model/internal/sheet"
 	"github.com/slowchain/slowchain/expr/model/internal/source"
 	"github.com/slowchain/slowchain/operators/chain"
 )
@@ -76,10 +77,13 @@ func (f *Family) ReadScenarios(file string) ([]Scenario, error) {
 				errs.Addf(pos, "column %q: %q is not a number", header.Cells[k], source.Clip(cell))
 			}
 		}
-		if s.Name == "" {
+		switch line, taken := lines[s.Name]; {
+		case s.Name == "":
 			errs.Addf(pos, "the scenario has no name: name every row, or leave the column out")
-		} else if line, taken := lines[s.Name]; taken {
+		case taken:
 			errs.Addf(pos, "the scenario %q is on line %d already: rename one of them", source.Clip(s.Name), line)
+		case i == len(rows)-1 && sheet.IsTotal(s.Name) && !strings.EqualFold(s.Name, "all"): // as in none, some, all
+			errs.Addf(pos, "the row %q may be a sum of the others: delete it, or rename the scenario", source.Clip(s.Name))
 		}
 		scenarios[i], lines[s.Name] = s, pos.Line
 	}
