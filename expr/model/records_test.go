@@ -1,4 +1,4 @@
-package model_test
+package model
 
 import (
 	"os"
@@ -7,22 +7,20 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/slowchain/slowchain/expr/model"
 )
 
-func readRecords(t *testing.T, text string) (model.Record, []model.Record, error) {
+func recordsOf(t *testing.T, text string) (record, []record, error) {
 	t.Helper()
 	name := filepath.Join(t.TempDir(), "draws.csv")
 	require.NoError(t, os.WriteFile(name, []byte(text), 0o600))
-	return model.ReadRecords(name, "name")
+	return readRecords(name, "name")
 }
 
 func TestRecordsHaveTheirLinesAndPlainNumbers(t *testing.T) {
-	header, rows, err := readRecords(t, "Strategies\n\n;Name;p;cost\n0;1.0;0,5;1.200,5\n# dropped\n1;;12 %;2*p\n")
+	header, rows, err := recordsOf(t, "Strategies\n\n;Name;p;cost\n0;1.0;0,5;1.200,5\n# dropped\n1;;12 %;2*p\n")
 	require.NoError(t, err)
-	assert.Equal(t, model.Record{Line: 3, Cells: []string{"Name", "p", "cost"}}, header)
-	assert.Equal(t, []model.Record{
+	assert.Equal(t, record{Line: 3, Cells: []string{"Name", "p", "cost"}}, header)
+	assert.Equal(t, []record{
 		{Line: 4, Cells: []string{"1.0", "0.5", "1200.5"}},
 		{Line: 6, Cells: []string{"", "0.12", "2*p"}},
 	}, rows)
@@ -38,7 +36,7 @@ func TestRecordsThatAreRefused(t *testing.T) {
 		"p,q\n1,#REF!\n":      `draws.csv:2: column "q"`,
 		"p,q\n1,2024-03-01\n": "looks like a date",
 	} {
-		_, _, err := readRecords(t, text)
+		_, _, err := recordsOf(t, text)
 		assert.ErrorContains(t, err, want, text)
 	}
 }

@@ -37,7 +37,7 @@ func (s Scenario) Settings() map[string]string {
 func (f *Family) ReadScenarios(file string) ([]Scenario, error) {
 	settable := settable(f.recipe.file)
 	labels := slices.DeleteFunc([]string{"name", "Name", "NAME"}, func(name string) bool { return slices.Contains(settable, name) })
-	header, rows, err := ReadRecords(file, labels...)
+	header, rows, err := readRecords(file, labels...)
 	if err != nil {
 		return nil, err
 	}
