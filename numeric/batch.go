@@ -112,6 +112,9 @@ func batchWidth(m Model) int {
 		return 1
 	}
 	c := m.Chain()
+	if c.Truncation() != nil { // each may grow to any size
+		return 1
+	}
 	return min(batchSize/(1+c.Len()+len(c.Pattern.Col)), perCore*runtime.GOMAXPROCS(0))
 }
 

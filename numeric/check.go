@@ -14,6 +14,9 @@ import (
 type Diagnosis struct {
 	States      int `json:"states"`
 	Transitions int `json:"transitions"` // between different states
+	// Truncation is nil unless the chain has open ranges. The states are then those
+	// that hold its stationary law or, if it has none, those of the model's chain.
+	Truncation *Truncation `json:"truncation,omitempty"`
 
 	// Classes are the closed classes, and TransientStates counts the states in none.
 	Classes         [][]int `json:"classes"`
@@ -62,6 +65,9 @@ func Check(ctx context.Context, m Model, from, to float64, opt Options) (*Diagno
 	if to < from {
 		return nil, problem.Questionf("the stretch runs from %g back to %g: give the earlier time first", from, to)
 	}
+	if p, err = onStationaryStates(ctx, p, from); err != nil {
+		return nil, err
+	}
 	c := p.Chain
 	curves := []*chain.Curve{&c.Rates, &c.Surplus}
 	for i := range c.Rewards {
@@ -75,7 +81,7 @@ func Check(ctx context.Context, m Model, from, to float64, opt Options) (*Diagno
 		return nil, err
 	}
 	d := &Diagnosis{States: c.Len(), Transitions: len(c.Pattern.Col), TransientStates: c.Len(), Solver: plan.Kind()}
-	d.Breaks = []Break{}
+	d.Breaks, d.Truncation = []Break{}, TruncationOf(c)
 	for _, b := range p.Timeline(curves...).Breaks(from, to, maxBreaks) {
 		d.Breaks = append(d.Breaks, Break(b))
 	}

@@ -42,6 +42,8 @@ type Comparison struct {
 	Warnings       []string        `json:"warnings"`
 	// Remedies has those of the Warnings whose remedy is an option.
 	Remedies map[string]Remedy `json:"-"`
+	// Truncation is the widest behind the direct values, if the chain has open ranges.
+	Truncation *Truncation `json:"truncation,omitempty"`
 }
 
 // An Approximation is the series to one order, with one kind of derivative.
@@ -148,10 +150,10 @@ func (s Sweep) points(asked *chain.Results, measure Measure, opt Options) ([]swe
 
 // solve puts the questions to a route, and applies the functions.
 func (t sweepPoint) solve(ctx context.Context, route func(*question) problem.Solver) ([]Result, error) {
-	inputs, err := t.q.solve(ctx, started(route(t.q)))
+	inputs, err := t.q.solve(ctx, t.q.truncated(started(route(t.q))))
 	var baseline []Result
 	if err == nil && t.baseline != nil {
-		baseline, err = t.baseline.solve(ctx, started(route(t.baseline)))
+		baseline, err = t.baseline.solve(ctx, t.baseline.truncated(started(route(t.baseline))))
 	}
 	if err != nil {
 		return nil, err
@@ -243,6 +245,7 @@ func directValues(ctx context.Context, points []sweepPoint, measure Measure) ([]
 				c.At = new(m.At[i/(t.Listed+len(t.Functions))])
 			}
 			c.Eps, c.Direct = append(c.Eps, r.Eps), append(c.Direct, r.Estimate)
+			c.Truncation = c.Truncation.Wider(r.Truncation.extent())
 			if !r.Reliable {
 				c.warn(fmt.Sprintf("the direct value at eps %g is in doubt: %s", r.Eps, r.Warnings[0]), r.Remedies[r.Warnings[0]])
 			}
@@ -333,7 +336,9 @@ func (q *question) toOrder(kind Derivatives, order int) *question {
 	}
 	run := *q
 	run.base, run.opt.Method, run.opt.Derivatives, run.opt.Order = new(*q.base), Series, kind, &order
-	run.base.Work, run.base.Tol = work.Account{}, defaultTol
+	if run.base.Work = (work.Account{}); q.base.Chain.Truncation() == nil { // a cut has to be as fine as the direct values
+		run.base.Tol = defaultTol
+	}
 	return &run
 }
 

@@ -26,6 +26,9 @@ type Evaluation struct {
 	// Words add up to Value. The largest in size come first.
 	Words    []Contribution `json:"words"`
 	Warnings []string       `json:"warnings"`
+	// Truncation is nil unless the chain has open ranges. The letters are then the
+	// matrices on the states that the series needs, to the order of the words.
+	Truncation *Truncation `json:"truncation,omitempty"`
 }
 
 // A Contribution is a word, with its coefficient, and its value.
@@ -83,11 +86,6 @@ func Eval(ctx context.Context, m Model, measure Measure, text string, opt Option
 	}
 	table, c := words.NewTable(sum), withoutTangent(m.Chain())
 	rewards := len(c.Rewards)
-	if table.HasOnes && formula.Measure == series.Hitting {
-		// The column e is a reward in every state, so none may be left out for having none.
-		ones := chain.Curve{Const: slices.Repeat([]float64{1}, c.Len())}
-		c.Rewards = append(slices.Clip(c.Rewards), chain.Reward{Name: "e", Running: ones, Terminal: ones})
-	}
 	opt.Method, opt.ByState = Series, false
 	q, err := newQuestion(c, measure, opt)
 	if err != nil {
@@ -108,7 +106,19 @@ func withoutTangent(c *chain.Chain) *chain.Chain {
 
 // evaluate returns the sum at each time, for each of the first few rewards.
 func (q *question) evaluate(ctx context.Context, p *problem.Problem, table *words.Table, rewards int) ([]Evaluation, error) {
-	p, err := start(ctx, p)
+	p, err := q.onStatesOfSeries(ctx, p, table.Degree)
+	if err != nil {
+		return nil, err
+	}
+	truncation := TruncationOf(p.Chain).extent()
+	if table.HasOnes && p.Target != nil {
+		// The column e is a reward in every state, so none may be left out for having none.
+		ones := chain.Curve{Const: slices.Repeat([]float64{1}, p.Chain.Len())}
+		p.Chain = new(*p.Chain)
+		p.Chain.Rewards = append(slices.Clip(p.Chain.Rewards), chain.Reward{Name: "e", Running: ones, Terminal: ones})
+		p.AbsTol = append(slices.Clip(p.AbsTol), defaultAbsTol)
+	}
+	p, err = start(ctx, p)
 	if err == nil {
 		err = checkDifferences(p, q.opt)
 	}
@@ -133,7 +143,7 @@ func (q *question) evaluate(ctx context.Context, p *problem.Problem, table *word
 		}
 		for k, sum := range sums {
 			e := newEvaluation(sum)
-			e.Reward, e.At, e.Eps = p.Chain.Rewards[k].Name, at, p.Chain.Eps
+			e.Reward, e.At, e.Eps, e.Truncation = p.Chain.Rewards[k].Name, at, p.Chain.Eps, truncation
 			all = append(all, e)
 		}
 	}

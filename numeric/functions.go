@@ -88,6 +88,10 @@ func (f *functions) apply(function *chain.Function, r Result, arguments []*Resul
 	values, slopes := make([]propagate.Estimate, len(arguments)), make([]propagate.Estimate, len(arguments))
 	r.Reward, r.Method, r.Missed, r.QuadratureError = function.Name, Series, false, nil
 	r.Warnings, r.Remedies = []string{}, nil
+	if r.Truncation != nil {
+		r.Truncation = new(*r.Truncation)
+		r.Truncation.Error = 0 // it is not told apart in the errors of the arguments
+	}
 	for i, a := range arguments {
 		values[i], slopes[i] = propagate.Estimate(a.Estimate), propagate.Estimate{Reliable: true, Terms: make([]float64, len(a.Terms))}
 		if a.Sensitivity != nil {
@@ -162,9 +166,10 @@ func (f *functions) meets(q *propagate.Quantity, absTol float64, needed *toleran
 // there is none. A state of the baseline is found by its name.
 func (f *functions) applyByState(function *chain.Function, r *Result, arguments []*Result) {
 	inBaseline := map[string]int{}
-	if f.Baseline != nil {
-		for state := range f.Baseline.Len() {
-			inBaseline[f.Baseline.States.Name(state)] = state
+	if i := slices.IndexFunc(function.Arguments, func(a chain.Argument) bool { return a.Baseline }); i >= 0 {
+		baseline := arguments[i].statesOf(f.Baseline)
+		for state := range baseline.Len() {
+			inBaseline[baseline.States.Name(state)] = state
 		}
 	}
 	r.ByState, r.ByStateError = make([]float64, len(r.ByState)), 0
@@ -173,7 +178,7 @@ func (f *functions) applyByState(function *chain.Function, r *Result, arguments 
 		for i, a := range arguments {
 			at, found := state, true
 			if function.Arguments[i].Baseline {
-				at, found = inBaseline[f.Inputs.States.Name(state)]
+				at, found = inBaseline[r.statesOf(f.Inputs).States.Name(state)]
 			}
 			if values[i] = (propagate.Estimate{Value: a.ByState[at], Error: a.ByStateError}); !found {
 				values[i].Value = math.NaN()

@@ -107,7 +107,7 @@ func (m Hitting) pose(q *question) error {
 		target = make([]bool, p.Chain.Len())
 	case err != nil:
 		return problem.Questionf("%w", err)
-	case !slices.Contains(target, true):
+	case !slices.Contains(target, true) && p.Chain.Truncation() == nil:
 		return problem.Questionf("the target %q holds no state, so it cannot be reached: widen it", m.Target)
 	}
 	p.Alpha, p.Horizons, p.Target, p.TargetText = m.Alpha, []float64{math.Inf(1)}, target, m.Target

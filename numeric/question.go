@@ -121,10 +121,17 @@ func rewardScale(p *problem.Problem, reward int) (float64, error) {
 		if err := curve.At(values, p.Chain.Theta(p.Focus())); err != nil {
 			return 0, err
 		}
+		// With open ranges the largest is wherever the cut happens to be.
+		if lowest := slices.IndexFunc(values, func(x float64) bool { return x != 0 }); lowest >= 0 && p.Chain.Truncation() != nil {
+			return math.Abs(values[lowest]), nil
+		}
 		largest = max(largest, vec.MaxAbs(values))
 		for _, t := range curve.Terms {
 			weight = max(weight, math.Abs(t.Weight))
 		}
+	}
+	if p.Chain.Truncation() != nil { // the reward may begin beyond the cut
+		return min(cmp.Or(weight, 1), 1), nil
 	}
 	// A reward that is switched off just then still has a scale.
 	return cmp.Or(largest, weight), nil

@@ -54,6 +54,9 @@ type Result struct {
 	// state shows. It is nil for other chains.
 	QuadratureError *float64 `json:"quadrature_error,omitempty"`
 
+	// Truncation is nil unless the chain has open ranges.
+	Truncation *Truncation `json:"truncation,omitempty"`
+
 	// Sensitivity is the derivative of Value, if the chain has a tangent.
 	Sensitivity *Sensitivity `json:"sensitivity,omitempty"`
 
@@ -107,7 +110,7 @@ func (q *question) result(p *problem.Problem, reward int, a problem.Answer) Resu
 	r := Result{
 		Reward: p.Chain.Rewards[reward].Name, Eps: p.Chain.Eps,
 		Estimate: newEstimate(a.Estimate), Method: Method(a.Method), Order: max(len(a.Terms)-1, 0), Missed: a.Missed,
-		ByState: a.ByState, ByStateError: a.ByStateError, QuadratureError: a.QuadratureError,
+		ByState: a.ByState, ByStateError: a.ByStateError, QuadratureError: a.QuadratureError, Truncation: newTruncation(p.Chain, a.Truncation),
 		Work: Work{count(work.Products), count(work.Solves), count(work.Factorizations), count(work.Steps)},
 	}
 	if a.Slope != nil {

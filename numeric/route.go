@@ -14,7 +14,15 @@ import (
 
 // route returns the solver for the question. This is the one place where routes
 // and their wrappers are composed.
-func (q *question) route() problem.Solver {
+func (q *question) route() problem.Solver { return q.truncated(q.finiteRoute()) }
+
+// finiteReference returns the route of a method on finitely many states, without
+// the options of the series.
+func (q *question) finiteReference(method Method) problem.Solver {
+	return (&question{base: q.base, opt: Options{Method: method, Derivatives: Exact}}).finiteRoute()
+}
+
+func (q *question) finiteRoute() problem.Solver {
 	series := q.series()
 	_, fixed := series.FixedOrder()
 	return quadrature.Solver{

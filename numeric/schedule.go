@@ -31,17 +31,17 @@ func SolveSchedule(ctx context.Context, m Model, measure Measure, a func(step in
 
 // scheduled returns the route for a chain that follows a schedule.
 func (q *question) scheduled(schedule perturb.Schedule) problem.Solver {
-	stepping := q.reference(Direct)
+	stepping := q.finiteReference(Direct)
 	if q.opt.Method == Series {
 		return q.perturbed(schedule, stepping)
 	}
-	return started(problem.SolverFunc(func(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
+	return q.truncated(started(problem.SolverFunc(func(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
 		p, err := schedule.Follow(ctx, p)
 		if err != nil {
 			return nil, err
 		}
 		return stepping.Solve(ctx, p)
-	}))
+	})))
 }
 
 // SolveDifferences is [Solve] by the paper's approximation for a given sequence
@@ -60,7 +60,7 @@ func SolveDifferences(ctx context.Context, m Model, measure Measure, opt Options
 	ask := func(m Model, opt Options) (*question, error) {
 		return newStepwise(m, measure, opt, "the raw differences")
 	}
-	return solveModel(ctx, m, opt, ask, func(q *question) problem.Solver { return q.perturbed(perturb.Differences{}, q.reference(Auto)) })
+	return solveModel(ctx, m, opt, ask, func(q *question) problem.Solver { return q.perturbed(perturb.Differences{}, q.finiteReference(Auto)) })
 }
 
 // newStepwise checks a question that is to be answered one step at a time, by what is named.
@@ -81,14 +81,9 @@ func newStepwise(m Model, measure Measure, opt Options, what string) (*question,
 	return q, nil
 }
 
-// reference returns the route of a method, without the options of the series.
-func (q *question) reference(method Method) problem.Solver {
-	return (&question{base: q.base, opt: Options{Method: method, Derivatives: Exact}}).route()
-}
-
 // perturbed returns the route by the series of a perturbation.
 func (q *question) perturbed(p perturb.Perturbation, reference problem.Solver) problem.Solver {
 	s := perturb.Solver{Perturbation: p, Derivatives: q.opt.derivatives(), Reference: reference}
 	s.Order, s.Fixed = q.series().FixedOrder()
-	return started(s)
+	return q.truncated(started(s))
 }

@@ -3,6 +3,8 @@ package problem
 import (
 	"context"
 	"slices"
+
+	"github.com/slowchain/slowchain/operators/chain"
 )
 
 // A Solver is a route from a problem to its answers, which come by point and
@@ -70,6 +72,16 @@ type Answer struct {
 	// QuadratureError is the part of Error that is due to the nodes of a real
 	// state, or nil for other chains.
 	QuadratureError *float64
+	// Truncation is nil unless the chain has open ranges.
+	Truncation *Truncation
+}
+
+// A Truncation is the finite chain that an answer was found on.
+type Truncation struct {
+	States  int
+	Highest []float64    // by cut, the largest value of its variable
+	Error   float64      // its part of the answer's
+	Chain   *chain.Chain // on the states of the vector, if there is one
 }
 
 // Doubtful says that an error cannot be trusted, be it only that of the derivative.

@@ -33,4 +33,6 @@ const (
 	JumpBetweenNodes              // the quadrature cannot be split at the jump of Detail
 	Leak                          // the kernel loses mass, as Detail says
 	NoDoeblin                     // the kernel fails the Doeblin condition
+	NarrowCut                     // the open variable Detail cannot be cut further out, and that adds Size to the error
+	MayReturn                     // the paths on which Detail passes Size are taken never to come back
 )

@@ -13,6 +13,8 @@ var (
 	// ErrQuestion is wrapped by the error for a question that is malformed, has
 	// no answer, or has none by the method asked for.
 	ErrQuestion = errors.New("the question has no answer as it is asked")
+	// ErrUnreachable is wrapped by the ErrQuestion for a target that no path leads to.
+	ErrUnreachable = errors.New("the target cannot be reached from where the chain starts")
 	// ErrMemory is wrapped by the error for a [Problem.MaxMemory] that is too
 	// small. It is a [chain.ErrLimit].
 	ErrMemory = chain.Limitf("the limit on memory would be passed")

@@ -105,6 +105,13 @@ func (p *Problem) setChain(c *chain.Chain) {
 	p.analysis = &analysis{classes: sync.OnceValue(func() [][]int32 { return c.Pattern.ClosedClasses(nil) })}
 }
 
+// Blank returns a problem with the same chain, start and limits that asks nothing
+// yet, and reports no progress.
+func (p *Problem) Blank(tol float64) *Problem {
+	return &Problem{Chain: p.Chain, Start: p.Start, Initial: p.Initial, InitialSlope: p.InitialSlope,
+		Tol: tol, AbsTol: p.AbsTol, MaxMemory: p.MaxMemory, Work: p.Work.Silent(), analysis: p.analysis}
+}
+
 // WithoutTangent returns the same problem, asking for no derivatives.
 func (p *Problem) WithoutTangent() *Problem {
 	sub, c := *p, *p.Chain

@@ -49,8 +49,7 @@ func (p *Problem) CheckTarget() error {
 		}
 	}
 	if !reached {
-		return Questionf("the target cannot be reached from where the chain starts; it stays in %s: add a way there, or choose another target",
-			p.NameClasses(lost))
+		return Questionf("%w; it stays in %s: add a way there, or choose another target", ErrUnreachable, p.NameClasses(lost))
 	}
 	if lost == nil || p.Alpha > 0 || Finite(p.Horizon()) {
 		return nil

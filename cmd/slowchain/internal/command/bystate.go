@@ -6,6 +6,7 @@ import (
 	"github.com/slowchain/slowchain/cmd/slowchain/internal/cmdline"
 	"github.com/slowchain/slowchain/cmd/slowchain/internal/render"
 	"github.com/slowchain/slowchain/expr/model"
+	"github.com/slowchain/slowchain/numeric"
 )
 
 // The most values by state in a run: those that are listed, and those that are
@@ -66,10 +67,12 @@ func (f *byStateFlags) vectors(m *model.Model, results []render.Result) (vectors
 		return nil, nil
 	}
 	var names []string
-	if f.marginal == "" {
-		names = stateNames(m)
-	}
-	for _, r := range results {
+	for k, r := range results {
+		if on := onStates(m, r.Truncation); k == 0 || on != m {
+			if m = on; f.marginal == "" {
+				names = stateNames(m)
+			}
+		}
 		v := render.Vector{Point: r.Point, Eps: r.Eps, At: r.At, Reward: r.Reward,
 			Variable: f.marginal, States: names, Values: r.ByState, Error: r.ByStateError, Reliable: r.Reliable}
 		if f.law() {
@@ -86,4 +89,12 @@ func (f *byStateFlags) vectors(m *model.Model, results []render.Result) (vectors
 		vectors = append(vectors, v)
 	}
 	return vectors, nil
+}
+
+// onStates returns the model on the states that a vector refers to.
+func onStates(m *model.Model, t *numeric.Truncation) *model.Model {
+	if t == nil {
+		return m
+	}
+	return m.On(t.Chain)
 }

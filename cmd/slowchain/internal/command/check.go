@@ -57,6 +57,7 @@ func (c *check) run(ctx context.Context, con *console) error {
 		}
 		return err
 	}
+	m = onStates(m, found.Truncation)
 	subject := c.model.subject(m)
 	d := render.Diagnosis{Model: subject.Model, Description: m.Description(), Time: subject.Time, Eps: c.method.epsOf(m)[0], From: from, To: to,
 		Rewards: []string{}, Diagnosis: found, Warnings: append([]string{}, warningsOf(m)...), Name: m.Chain().States.Name}

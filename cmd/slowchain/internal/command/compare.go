@@ -82,6 +82,9 @@ func (c *compare) run(ctx context.Context, con *console, given cmdline.Given) er
 		con.warn(found[i].Warnings...)
 	}
 	comparisons := render.Comparisons{Subject: c.subject(given, m), Comparisons: found}
+	for _, one := range found {
+		comparisons.Cover(one.Truncation)
+	}
 	if err := c.out.emit(comparisons); err != nil || c.out.plot == "" {
 		return err
 	}

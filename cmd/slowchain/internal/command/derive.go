@@ -75,6 +75,10 @@ func (d *derive) run(ctx context.Context, con *console, given cmdline.Given) err
 	if err != nil {
 		return err
 	}
+	if t := numeric.TruncationOf(m.Chain()); t != nil {
+		d.out.console.warn("the model has open ranges, and the matrices are those of its lowest " + render.Count(t.States, "state") + render.Coverage(t) +
+			", less the moves that rise from the last of them: give the ranges upper ends to choose the states")
+	}
 	if asFiles {
 		return d.writeMatrices(matrices)
 	}
@@ -82,6 +86,7 @@ func (d *derive) run(ctx context.Context, con *console, given cmdline.Given) err
 		matrices = d.besideExact(ctx, m, matrices)
 	}
 	subject := d.model.subject(m)
+	subject.Cover(numeric.TruncationOf(m.Chain()))
 	subject.Question = "the matrix at time " + render.Number(d.at) + ", and its derivatives in θ"
 	return d.out.emit(render.Matrices{Subject: subject, At: d.at, Eps: d.method.epsOf(m)[0], Names: stateNames(m), Matrices: matrices})
 }

@@ -83,6 +83,7 @@ func (e *eval) run(ctx context.Context, con *console, given cmdline.Given) error
 	evaluations := render.Evaluations{Subject: subject}
 	for _, r := range results {
 		con.warn(r.Warnings...)
+		evaluations.Cover(r.Truncation)
 		one := render.Evaluation{Evaluation: r, WordCount: len(r.Words)}
 		if e.top > 0 {
 			one.Words = r.Words[:min(e.top, len(r.Words))]

@@ -109,6 +109,9 @@ func (s *study) add(answer *render.Answer, p point, m *model.Model, solved []num
 		results[k].Warnings = withRemedies(solved[k].Warnings, solved[k].Remedies)
 		if p.Set != nil {
 			results[k].States = m.Chain().Len()
+			if t := solved[k].Truncation; t != nil {
+				results[k].States = t.States
+			}
 		}
 		answer.Add(results[k])
 	}

@@ -14,10 +14,31 @@ type Subject struct {
 	Model   string `json:"model"`
 	Measure string `json:"measure,omitempty"`
 	States  int    `json:"states"`
+	// Truncation is nil unless the model has open ranges. States are then the most in use.
+	Truncation *numeric.Truncation `json:"truncation,omitempty"`
 	// Time is "discrete" or "continuous".
 	Time string `json:"time"`
 	// Question words the measure with its flags, as in "discounted reward, alpha 0.1".
 	Question string `json:"-"`
+}
+
+// Cover notes the states that a part of the document has used, which may be nil.
+func (s *Subject) Cover(t *numeric.Truncation) {
+	if s.Truncation = s.Truncation.Wider(t); t != nil {
+		s.States, s.Truncation = s.Truncation.States, &numeric.Truncation{States: s.Truncation.States, Highest: s.Truncation.Highest}
+	}
+}
+
+// Coverage ends a number of states with where the open ranges are cut.
+func Coverage(t *numeric.Truncation) string {
+	if t == nil {
+		return ""
+	}
+	parts := make([]string, len(t.Highest))
+	for k, h := range t.Highest {
+		parts[k] = h.Variable + " up to " + Number(h.Value)
+	}
+	return " with " + strings.Join(parts, " and ")
 }
 
 // An Answer holds the results of one measure.
@@ -68,6 +89,10 @@ func NewAnswer(s Subject) *Answer { return &Answer{Subject: s, Warnings: []strin
 func (a *Answer) Add(r Result) {
 	fillArrays(&r.Result)
 	r.ByState, r.ByStateError = nil, 0
+	if a.Cover(r.Truncation); r.Truncation != nil {
+		r.Truncation = new(*r.Truncation)
+		r.Truncation.Chain = nil // which a long sweep cannot afford to keep
+	}
 	a.Results = append(a.Results, r)
 }
 
@@ -92,7 +117,7 @@ func (s Subject) heading(sizes string, eps *float64) string {
 	if eps != nil && *eps != 1 {
 		speed = "eps " + brief(*eps)
 	}
-	return Printable(strings.TrimSuffix(fmt.Sprintf("%s (%s): %s", s.Model, join(sizes, s.Time+" time", speed), s.Question), ": "))
+	return Printable(strings.TrimSuffix(fmt.Sprintf("%s (%s): %s", s.Model, join(sizes+Coverage(s.Truncation), s.Time+" time", speed), s.Question), ": "))
 }
 
 // Heading describes the model and the question in one line.

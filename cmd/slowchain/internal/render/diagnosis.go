@@ -34,7 +34,7 @@ func (d Diagnosis) Text(b *bytes.Buffer) {
 		}
 	}
 	fact("time", d.Time+", eps "+brief(d.Eps))
-	fact("size", Count(d.States, "state")+", "+Count(d.Transitions, "transition"))
+	fact("size", Count(d.States, "state")+Coverage(d.Truncation)+", "+Count(d.Transitions, "transition"))
 	fact("rewards", strings.Join(d.Rewards, ", "))
 	fact("valid", fmt.Sprintf("from time %s to %s: rows add up, no entry is negative, rewards are defined", Number(d.From), Number(d.To)))
 	if len(d.Breaks) == 0 {

@@ -1,0 +1,153 @@
+package truncate
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/operators/chain"
+)
+
+const (
+	// A range grows by a factor between leastGrowth and 2 in a round, and the box by at
+	// most mostGrowth, so that all rounds together cost a small multiple of the last.
+	leastGrowth, mostGrowth = 1.25, 4
+	// overshoot is how far below what is allowed the next round aims.
+	overshoot = 30
+	// cheapStates is how many states are taken on unasked, to cover the thresholds.
+	cheapStates = 1 << 16
+	// mostLeap is how many states are taken on at once, where the bulk is seen to lie far out.
+	mostLeap = 1 << 21
+	// bytesPerState is about what a sparse chain and the vectors of a route take.
+	bytesPerState = 400
+)
+
+// firstCuts returns the chain's own cuts, raised past the thresholds that are near.
+// A reward or a rule that begins beyond a cut would go unseen.
+func (g *growth) firstCuts() chain.Cuts {
+	cuts := slices.Clone(g.asked.Chain.Truncation().Cuts())
+	perPoint := max(float64(g.asked.Chain.Len())/cuts.Volume(), 1)
+	for k, levels := range g.thresholds {
+		for _, level := range slices.Sorted(slices.Values(levels)) {
+			before := cuts[k]
+			if level >= before.Level-bandShare*before.Width() {
+				cuts[k].Cover(level)
+			}
+			if perPoint*cuts.Volume() > cheapStates {
+				cuts[k] = before
+			}
+		}
+	}
+	return cuts
+}
+
+// covers reports whether every threshold lies within the cuts.
+func (g *growth) covers(cuts chain.Cuts) bool {
+	for k, levels := range g.thresholds {
+		if len(levels) > 0 && slices.Max(levels) > cuts[k].Level {
+			return false
+		}
+	}
+	return true
+}
+
+// tail returns the most mass that a round has found near a cut.
+func (r *round) tail(cut int) float64 {
+	tail := r.start[cut].band
+	for _, near := range r.near {
+		tail = max(tail, near[cut].band, near[cut].listed)
+	}
+	if r.exit != nil {
+		tail = max(tail, r.exit[cut].band, r.exit[cut].listed)
+	}
+	return tail
+}
+
+// blame returns, by cut, the factor by which its mass has to fall.
+func (r *round) blame() []float64 {
+	blame := make([]float64, len(r.cuts))
+	for k := range blame {
+		const unknown = 1e12
+		switch {
+		case r.answers != nil:
+			blame[k] = r.excess[k] * float64(len(r.cuts))
+		case r.box.lacksTarget():
+			blame[k] = unknown
+		default:
+			blame[k] = r.start[k].band * unknown / largestC
+		}
+	}
+	return blame
+}
+
+// widest returns the cut that is most to blame.
+func (r *round) widest() chain.Cut { return r.cuts[floats.MaxIdx(r.blame())] }
+
+// nextCuts raises the cuts that are to blame, by as much as a geometric tail
+// through the last two rounds would need.
+func (g *growth) nextCuts() (chain.Cuts, error) {
+	r, last := g.back(0), g.back(1)
+	blame, logs := r.blame(), make([]float64, len(r.cuts)) // of the factors of growth
+	for k, c := range r.cuts {
+		if blame[k] <= 1 && c != r.widest() {
+			continue
+		}
+		factor := 2.0
+		if last != nil && last.cuts[k] != c && r.tail(k) > 0 && r.tail(k) < last.tail(k) {
+			decay := math.Log(last.tail(k)/r.tail(k)) / (c.Level - last.cuts[k].Level)
+			factor = min(max(1+math.Log(overshoot*max(blame[k], 1))/decay/c.Width(), leastGrowth), 2)
+		}
+		logs[k] = math.Log(factor)
+	}
+	floats.Scale(min(1, math.Log(mostGrowth)/floats.Sum(logs)), logs)
+	if leap := g.leap(); leap > 0 {
+		far := slices.Clone(logs)
+		for k := range far {
+			if far[k] > 0 {
+				far[k] = max(far[k], math.Log(leap))
+			}
+		}
+		if float64(r.states)*math.Exp(floats.Sum(far)) <= mostLeap {
+			logs = far
+		}
+	}
+	cuts := slices.Clone(r.cuts)
+	for k := range cuts {
+		c := &cuts[k]
+		c.Level = c.First + math.Ceil(c.Width()*math.Exp(logs[k])-0.01) - 1
+	}
+	if states := float64(r.states) * cuts.Volume() / r.cuts.Volume(); states*bytesPerState > float64(g.asked.MaxMemory) {
+		return nil, problem.Memoryf("%.2g states would pass the limit on memory", states)
+	}
+	return cuts, nil
+}
+
+// leap returns the factor of growth that would take in a bulk far beyond a cut, or 0
+// if none is in sight. Where departures grow in proportion to the variable, the mass
+// beyond the cut falls along a line that ends at the mean, and the law is about Poisson.
+func (g *growth) leap() (factor float64) {
+	const agreement, deviations = 0.05, 8
+	if len(g.rounds) < 3 {
+		return 0
+	}
+	r := g.back(0)
+	for k, c := range r.cuts {
+		root := func(from, to *round) float64 {
+			return to.cuts[k].Width() + to.beyond(k)*(to.cuts[k].Width()-from.cuts[k].Width())/(from.beyond(k)-to.beyond(k))
+		}
+		if mean := root(g.back(1), r); abs(mean-root(g.back(2), g.back(1))) < agreement*mean {
+			factor = max(factor, (mean+deviations*math.Sqrt(mean))/(1-bandShare)/c.Width())
+		}
+	}
+	return factor
+}
+
+// beyond returns the mass beyond a cut at the last point or, without answers, at the start.
+func (r *round) beyond(cut int) float64 {
+	if r.near == nil {
+		return r.start[cut].beyond
+	}
+	return r.near[len(r.near)-1][cut].beyond
+}
