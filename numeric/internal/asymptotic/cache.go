@@ -18,7 +18,7 @@ func (j *job) startAnchor(ctx context.Context) (*valueAnchor, error) {
 	p := j.p
 	shared := j.Cache != nil && p.Start == 0 && p.Chain.Eps != 0 && !j.Derivatives.Differences
 	if shared && j.Cache.anchor != nil && sameButForEps(j.Cache.anchor.Family, j.family) {
-		j.Cache.anchor.Generator.Family = withAccount(j.Cache.anchor.Family, p.Work)
+		j.Cache.anchor.Family = withAccount(j.Cache.anchor.Family, p.Work)
 		return j.Cache.anchor, nil
 	}
 	a, err := j.valueAnchor(ctx, j.family.Resolvent(), p.Start)

@@ -17,7 +17,7 @@ import (
 const ring = `
 time: continuous
 states: [a, b, c]
-matrix: [[rest, 1 + t, 0], [0, rest, 2], [4*(1 + t), 0.5, rest]]
+matrix: [[rest, 1 + t, 0], [0, rest, 2], [1 + t, 0.5, rest]]
 rewards: {r: 1}
 `
 
@@ -56,9 +56,9 @@ func TestEdgesAreTheDerivativeOfTheGenerator(t *testing.T) {
 	x, column, row := []float64{1, 10, 100}, make([]float64, 3), make([]float64, 3)
 	AddColumn(column, edges.ByDriver[0], x)
 	AddRow(row, edges.ByDriver[0], x)
-	assert.Equal(t, []float64{9, 0, -396}, column)
-	assert.Equal(t, []float64{399, 1, -400}, row)
-	assert.Equal(t, []float64{4}, edges.Norms)
+	assert.Equal(t, []float64{9, 0, -99}, column)
+	assert.Equal(t, []float64{99, 1, -100}, row)
+	assert.Equal(t, []float64{1}, edges.Norms)
 	assert.Equal(t, []int32{-1}, edges.Rows)
 }
 
