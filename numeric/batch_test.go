@@ -104,7 +104,7 @@ func TestSummarize(t *testing.T) {
 func BenchmarkBatch(b *testing.B) {
 	family, err := cases.LoadFamily("hip", model.Options{})
 	require.NoError(b, err)
-	batch := numeric.Batch[*model.Model]{Len: 200, Model: func(ctx context.Context, i int) (*model.Model, error) {
+	batch := numeric.Batch[*model.Model]{Len: 200, Model: func(ctx context.Context, _ int) (*model.Model, error) {
 		return family.Build(ctx, nil)
 	}}
 	b.ReportAllocs()

@@ -43,11 +43,11 @@ func withResults(t *testing.T, set map[string]string, results ...string) *model.
 	return m
 }
 
-func assertMeets(t *testing.T, want float64, got numeric.Estimate, tol float64) {
+func assertMeets(t *testing.T, want float64, got numeric.Estimate) {
 	t.Helper()
 	assert.True(t, got.Reliable)
 	assert.InDelta(t, want, got.Value, got.Error+1e-14*math.Abs(want))
-	assert.LessOrEqual(t, got.Error, tol*math.Abs(want))
+	assert.LessOrEqual(t, got.Error, 1e-6*math.Abs(want))
 }
 
 func TestToleranceHoldsWhereTheArgumentsCancel(t *testing.T) {
@@ -62,8 +62,8 @@ func TestToleranceHoldsWhereTheArgumentsCancel(t *testing.T) {
 			assert.Equal(t, [2]string{"mean", "variance"}, [2]string{mean.Reward, variance.Reward})
 			assert.Equal(t, at, *variance.At)
 			assert.False(t, variance.Missed)
-			assertMeets(t, 300+poissonMean(10, at), mean.Estimate, 1e-6)
-			assertMeets(t, poissonMean(10, at), variance.Estimate, 1e-6)
+			assertMeets(t, 300+poissonMean(10, at), mean.Estimate)
+			assertMeets(t, poissonMean(10, at), variance.Estimate)
 		}
 	}
 }
@@ -89,8 +89,8 @@ func TestBaselineAndSensitivity(t *testing.T) {
 	require.NoError(t, err)
 	results, err := numeric.Solve(t.Context(), m, numeric.Transient{At: []float64{2}}, numeric.Options{})
 	require.NoError(t, err)
-	assertMeets(t, poissonMean(10, 2)/poissonMean(5, 2), results[0].Estimate, 1e-6)
-	assertMeets(t, (1-math.Exp(-2))/poissonMean(5, 2), results[0].Sensitivity.Estimate, 1e-6)
+	assertMeets(t, poissonMean(10, 2)/poissonMean(5, 2), results[0].Estimate)
+	assertMeets(t, (1-math.Exp(-2))/poissonMean(5, 2), results[0].Sensitivity.Estimate)
 }
 
 func TestResultsAtTheEdgeOfTheirFormulas(t *testing.T) {

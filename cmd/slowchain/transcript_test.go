@@ -42,6 +42,7 @@ func TestTranscripts(t *testing.T) {
 		}
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
+			needPrograms(t, page)
 			folder := t.TempDir()
 			replayed := fenced.ReplaceAllStringFunc(page, func(block string) string { return replay(t, folder, block) })
 			if *update && replayed != page {
@@ -75,6 +76,16 @@ func needBash(t *testing.T) {
 	t.Helper()
 	if _, err := exec.LookPath("bash"); err != nil {
 		t.Skip("the commands are written for bash")
+	}
+}
+
+// needPrograms skips a page that runs Python or R where that is missing. CI must have both.
+func needPrograms(t *testing.T, page string) {
+	t.Helper()
+	for _, probe := range [][]string{{"python3", "--version"}, {"Rscript", "-e", "library(jsonlite)"}} {
+		if strings.Contains(page, "\n$ "+probe[0]+" ") && os.Getenv("CI") == "" && exec.Command(probe[0], probe[1:]...).Run() != nil {
+			t.Skipf("the page needs %q to succeed", probe)
+		}
 	}
 }
 
