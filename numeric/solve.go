@@ -24,6 +24,9 @@ func Solve(ctx context.Context, m Model, measure Measure, opt Options) ([]Result
 // solve puts the question to a solver.
 func (q *question) solve(ctx context.Context, s problem.Solver) ([]Result, error) {
 	return eachEps(q, func(p *problem.Problem) ([]Result, error) {
+		if p.Chain.Events != nil {
+			return nil, problem.Questionf("no route follows events")
+		}
 		answers, err := s.Solve(ctx, p)
 		if err != nil {
 			return nil, err

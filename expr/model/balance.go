@@ -30,6 +30,10 @@ func (a *assembler) balance() bool {
 			}
 		}
 	}
+	if rest == nil && a.kind == ofEvent {
+		rest = a.push(a.state, &origin{pos: a.rows.pos(a.state)})
+		rest.rest, row = true, a.row
+	}
 	free := a.kind == ruled && a.file.Continuous
 	if stay != nil && (free || rest != nil && int(rest.to) == a.state) && !a.checkStays(row) {
 		return false

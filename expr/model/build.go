@@ -30,8 +30,16 @@ func (r recipe) build(ctx context.Context, earlier error) (*Model, error) {
 	c.declareCombinations(r.rewardTexts)
 	rows, from := compileRows(c), compileStart(c)
 	rs, _ := rows.(*rules)
+	var ruleSets []*rules
+	if rs != nil {
+		ruleSets = append(ruleSets, rs)
+	}
+	m.events = compileEvents(c)
+	for _, v := range m.events {
+		ruleSets = append(ruleSets, v.rules)
+	}
 	if r.file.Reachable && c.soundSpace() {
-		reach(c.workspace, where, from, rs)
+		reach(c.workspace, where, from, ruleSets...)
 		m.cuts, m.widened = c.cuts, nil
 	}
 	if m.space = c.space; !rewardsFit(c) {
@@ -44,9 +52,12 @@ func (r recipe) build(ctx context.Context, earlier error) (*Model, error) {
 			m.chain.Leak = leakFinder(c.unit, rows)
 		}
 	}
+	for _, v := range m.events {
+		v.assemble(e)
+	}
 	m.earned, m.shapedBy = moves.earned, c.resolved()
 	c.checkDefinitions()
-	m.named, m.combined = namedRewards(c, e, moves.earned)
+	m.named, m.combined = namedRewards(c, e, moves.earned, m.events)
 	if !c.fits(c.space.Len() * numberBytes) {
 		return nil, c.fault()
 	}
@@ -55,8 +66,10 @@ func (r recipe) build(ctx context.Context, earlier error) (*Model, error) {
 		return nil, err
 	}
 
-	if rs != nil && m.cuts == nil { // a rule may apply beyond the cuts
-		rs.warnOfUnused(e)
+	if m.cuts == nil { // a rule may apply beyond the cuts
+		for _, rs := range ruleSets {
+			rs.warnOfUnused(e)
+		}
 	}
 	m.warnings = c.warnings
 	m.chain.Pattern, m.chain.Rates, m.chain.Surplus = moves.pattern, moves.rates.value, moves.surplus
@@ -64,6 +77,7 @@ func (r recipe) build(ctx context.Context, earlier error) (*Model, error) {
 	if r.parameter != "" {
 		m.chain.Tangent = &chain.Tangent{Parameter: r.parameter, Rates: moves.rates.slope, Initial: initialSlope}
 	}
+	m.addEvents()
 	return m.choose(ctx, r.selection)
 }
 

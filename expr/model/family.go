@@ -101,7 +101,7 @@ func (m *Model) withOtherRewards(ctx context.Context, set map[string]string) (*M
 	c.question = false
 	c.checkNames()
 	c.checkDefinitions()
-	next.named, _ = namedRewards(c, newEvaluator(c.workspace), m.earned)
+	next.named, _ = namedRewards(c, newEvaluator(c.workspace), m.earned, m.events)
 	if err := c.fault(); err != nil {
 		return nil, err
 	}

@@ -87,7 +87,11 @@ func (a *assembler) overdrawn(row []*entry, rest *entry) {
 	if large := a.exceeds(row); large != nil {
 		pos, remedy = large.origin.pos, rateAsProbability
 	}
-	if left := rest.value.constant; a.first(pos, "overdrawn") {
+	switch left := rest.value.constant; {
+	case !a.first(pos, "overdrawn"):
+	case a.kind == ofEvent:
+		a.errs.Addf(rest.origin.pos, "the moves of the event have probabilities that sum to %.10g%s: lower them (the default is 1), or give moves that follow one another an event each", 1-left, a.where())
+	default:
 		a.errs.Addf(pos, "rest is negative (%.6g)%s, because the other entries sum to %.10g: %s", left, a.where(), a.target-left, remedy)
 	}
 }

@@ -42,8 +42,9 @@ type Model struct {
 	// shapedBy names the parameters and definitions that more than the rewards rest on.
 	shapedBy []string
 	earned   []*vectorBuilder // by moves, of each reward
-	named    []reward         // the rewards of the file
-	combined []reward         // those of the selection that take in what moves earn
+	events   []*event
+	named    []reward // the rewards of the file
+	combined []reward // those of the selection that take in what moves earn
 	selected []reward
 	results  []result
 	terminal *vector // nil for the default

@@ -44,6 +44,7 @@ func (s states) Thresholds(target string) [][]float64 {
 	c := m.compiler(context.Background())
 	c.lowered = []*graph.Node{}
 	compileRows(c)
+	compileEvents(c)
 	c.checkDefinitions()
 	for _, r := range c.rewards {
 		c.lowered = append(c.lowered, c.resolve(r))

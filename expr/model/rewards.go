@@ -10,12 +10,15 @@ import (
 	"github.com/slowchain/slowchain/expr/internal/syntax"
 	"github.com/slowchain/slowchain/expr/model/internal/source"
 	"github.com/slowchain/slowchain/expr/model/internal/spec"
+	"github.com/slowchain/slowchain/operators/chain"
 )
 
 // A reward is earned in a state. What is running adds what its moves pay.
 type reward struct {
 	name           string
 	state, running vector
+	// events and eventSlopes are what each event pays, or nil.
+	events, eventSlopes []chain.Curve
 	// doubt is nil unless its formula may be meant as a result.
 	doubt error
 }
@@ -65,7 +68,7 @@ func rewardsFit(c *compiler) bool {
 }
 
 // namedRewards returns those of the file, and the compiler's combinations of them.
-func namedRewards(c *compiler, e *evaluator, earned []*vectorBuilder) (named, combined []reward) {
+func namedRewards(c *compiler, e *evaluator, earned []*vectorBuilder, events []*event) (named, combined []reward) {
 	build := func(name string, n *graph.Node, pos source.Pos, earning int, earns bool) reward {
 		state := e.tabulate(c.prepare(c.within(n, pos, 0), pos))
 		r := reward{name: name, state: state.vector(&c.unit)}
@@ -75,6 +78,9 @@ func namedRewards(c *compiler, e *evaluator, earned []*vectorBuilder) (named, co
 			all.value.add(&state.value)
 			all.slope.add(&state.slope)
 			r.running = all.vector(&c.unit)
+		}
+		if earns {
+			r.events, r.eventSlopes = paidByEvents(c.workspace, events, earning)
 		}
 		return r
 	}
@@ -109,7 +115,7 @@ func (m *Model) knownReward(text string) (reward, bool) {
 func formulaReward(c *compiler, e *evaluator, text string) reward {
 	text = strings.TrimSpace(text)
 	v := e.tabulate(c.compile(spec.Text{Pos: outside("the reward"), Value: text})).vector(&c.unit)
-	return reward{text, v, v, c.doubtLinearity(text)}
+	return reward{name: text, state: v, running: v, doubt: c.doubtLinearity(text)}
 }
 
 // isReward reports whether the file has a reward of a name, or moves earn one.

@@ -37,6 +37,7 @@ type rowKind int
 const (
 	tabular rowKind = iota // all of the row is given, and has to add up
 	ruled                  // as tabular in discrete time; rates need no diagonal
+	ofEvent                // the moves of an event: what is left stays
 	density                // the row is to be rescaled
 )
 

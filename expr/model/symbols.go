@@ -66,7 +66,7 @@ func (c *compiler) declare(set map[string]string) {
 		add(c.rewards, r.Name, func() *graph.Node { return c.lowerVector(r.Vector, "the reward "+r.Name.Value, false) })
 	}
 	c.earning = map[string]int{}
-	for _, rule := range c.file.Transitions {
+	for _, rule := range c.file.Rules() {
 		for _, p := range rule.Earn {
 			key := syntax.Canonical(p.Name.Value)
 			if _, seen := c.earning[key]; !seen {
@@ -92,7 +92,7 @@ func (u *unit) stateVariables() (names []spec.Text) {
 }
 
 func (u *unit) localVariables() (names []spec.Text) {
-	for _, rule := range u.file.Transitions {
+	for _, rule := range u.file.Rules() {
 		for _, r := range rule.For {
 			names = append(names, r.Name)
 		}

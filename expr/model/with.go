@@ -130,8 +130,8 @@ func (m *Model) withSelected() *chain.Chain {
 		if terminal != nil {
 			end = *terminal
 		}
-		c.Rewards = append(c.Rewards, chain.Reward{Name: r.name, Running: r.running.value, Terminal: end.value})
-		slopes = append(slopes, chain.Reward{Name: r.name, Running: r.running.slope, Terminal: end.slope})
+		c.Rewards = append(c.Rewards, chain.Reward{Name: r.name, Running: r.running.value, Terminal: end.value, State: &r.state.value, Events: r.events})
+		slopes = append(slopes, chain.Reward{Name: r.name, Running: r.running.slope, Terminal: end.slope, State: &r.state.slope, Events: r.eventSlopes})
 	}
 	if c.Tangent != nil {
 		tangent := *c.Tangent

@@ -50,6 +50,9 @@ type Chain struct {
 	// and whose sum varies: the row's sum, less what it should be. It must
 	// stay within [RowTolerance] of zero. It is empty for most chains.
 	Surplus Curve
+	// Events move the chain at set times, in continuous time. Those of one time
+	// apply in this order.
+	Events []Event
 
 	Rewards []Reward
 	// Initial is the law at the start. If nil, it is the stationary law there.
@@ -83,6 +86,11 @@ type Reward struct {
 	Running Curve
 	// Terminal is collected on arrival at a target.
 	Terminal Curve
+	// State, if not nil, is Running without what the transitions pay.
+	State *Curve
+	// Events is nil, or has for each of the chain's events what that is expected to
+	// pay from each state. An empty curve pays nothing.
+	Events []Curve
 }
 
 // A Tangent is the derivative of a chain's numbers in one of its parameters.
@@ -90,6 +98,7 @@ type Reward struct {
 type Tangent struct {
 	Parameter string
 	Rates     Curve
+	Events    []Curve // the derivative of each Step's Rates
 	Rewards   []Reward
 	Initial   []float64 // nil if zero, or if the initial law is the stationary one
 }

@@ -25,7 +25,7 @@ type Cyclic interface {
 // Repeats reports whether there is a period, and the functions are not constant.
 func (y Cycle) Repeats() bool { return y.Period > 0 && finite(y.Period) }
 
-// Cycle returns the cycle, on the clock, that the chain's transitions share with
+// Cycle returns the cycle, on the clock, that the chain's transitions and events share with
 // some of its other curves from a clock time on. In discrete time the period is a
 // whole number of steps, and the cycle may begin one step later.
 func (c *Chain) Cycle(clock float64, others ...*Curve) Cycle {
@@ -33,7 +33,17 @@ func (c *Chain) Cycle(clock float64, others ...*Curve) Cycle {
 	if c.Eps == 0 {
 		return y
 	}
-	for _, curve := range append([]*Curve{&c.Rates, &c.Surplus}, others...) {
+	curves := append([]*Curve{&c.Rates, &c.Surplus}, others...)
+	for i := range c.Events {
+		e := &c.Events[i]
+		if y = y.join(e.cycle(c.Theta(clock))); !finite(y.Period) {
+			return y
+		}
+		if e.Every > 0 { // the others happen outside the cycle
+			curves = append(curves, &e.Step.Rates, &e.Step.Surplus)
+		}
+	}
+	for _, curve := range curves {
 		if curve.Width() == 0 {
 			continue
 		}

@@ -28,6 +28,7 @@ type Rules struct {
 	// of a row of probabilities stays.
 	Moves   func(theta jet.Jet, state []int, move func(to []int, x jet.Jet))
 	Rewards []StateReward
+	Events  []StateEvent
 	// Targets names the sets of states that a question can take as its target.
 	Targets map[string]func(state []int) bool
 }
@@ -41,8 +42,19 @@ type StateReward struct {
 	Terminal func(state []int) float64
 }
 
+// A StateEvent is an [EventSpec] by functions of the state.
+type StateEvent struct {
+	Times
+	// Moves, if not nil, is as [Rules.Moves], with probabilities.
+	Moves func(theta jet.Jet, state []int, move func(to []int, x jet.Jet))
+	Earn  []StateReward
+}
+
+// A moveFunc is the type of [Rules.Moves].
+type moveFunc = func(theta jet.Jet, state []int, move func(to []int, x jet.Jet))
+
 // FromRules returns a [Truncation] of the chain that rules describe. The spec
-// must have no Names, Rewards or Initial.
+// must have no Names, Rewards, Events or Initial.
 func FromRules(rules Rules, spec Spec) (*Chain, error) {
 	switch {
 	case rules.Moves == nil:
@@ -51,11 +63,11 @@ func FromRules(rules Rules, spec Spec) (*Chain, error) {
 		return nil, fmt.Errorf("Rules.Start has %d elements for %d variables: give one for each, and at least one", len(rules.Start), len(rules.Variables))
 	case slices.Min(rules.Start) < 0:
 		return nil, errors.New("Rules.Start has a negative element: variables run from 0 up")
-	case spec.Names != nil || spec.Rewards != nil || spec.Initial != nil:
-		return nil, errors.New("the states are not numbered: leave Names, Rewards and Initial out of the Spec, and give them in the Rules")
+	case spec.Names != nil || spec.Rewards != nil || spec.Events != nil || spec.Initial != nil:
+		return nil, errors.New("the states are not numbered: leave Names, Rewards, Events and Initial out of the Spec, and give them in the Rules")
 	}
 	rules.Variables, rules.Start = slices.Clone(rules.Variables), slices.Clone(rules.Start)
-	rules.Rewards, rules.Targets = slices.Clone(rules.Rewards), maps.Clone(rules.Targets)
+	rules.Rewards, rules.Events, rules.Targets = slices.Clone(rules.Rewards), slices.Clone(rules.Events), maps.Clone(rules.Targets)
 	cuts := make(Cuts, len(rules.Variables))
 	for k, name := range rules.Variables {
 		cuts[k] = Cut{Variable: name, Axis: k}
@@ -81,7 +93,7 @@ func (s *ruledStates) Widen(ctx context.Context, cuts Cuts) (*Chain, error) {
 	if err := wide.search(ctx); err != nil {
 		return nil, err
 	}
-	c, err := fromFunc(len(wide.states), wide.matrix, wide.numberedSpec(), wide)
+	c, err := fromFunc(len(wide.states), wide.matrix(s.rules.Moves), wide.numberedSpec(), wide)
 	if err != nil {
 		return nil, asModelError(err)
 	}
@@ -102,7 +114,7 @@ func (s *ruledStates) search(ctx context.Context) (err error) {
 		state := s.states[i]
 		from = coordinates(from[:0], state)
 		for _, theta := range probes {
-			s.rules.Moves(jet.Const(theta), state, func(next []int, x jet.Jet) {
+			s.allMoves(jet.Const(theta), state, func(next []int, x jet.Jet) {
 				switch to = coordinates(to[:0], next); {
 				case len(next) != len(state) || slices.Min(next) < 0 && x.Value() != 0:
 					err = &ModelError{Err: fmt.Errorf("a move from %s leads to %v: give a value from 0 up to each variable", s.label(state), next)}
@@ -123,13 +135,27 @@ func (s *ruledStates) search(ctx context.Context) (err error) {
 	return err
 }
 
-// matrix sets the moves that the cuts allow.
-func (s *ruledStates) matrix(theta jet.Jet, set Setter) (err error) {
+// allMoves gives those of the transitions and of the events.
+func (s *ruledStates) allMoves(theta jet.Jet, state []int, move func(to []int, x jet.Jet)) {
+	s.rules.Moves(theta, state, move)
+	for _, e := range s.rules.Events {
+		if e.Moves != nil {
+			e.Moves(theta, state, move)
+		}
+	}
+}
+
+// matrix returns the function that sets the moves that the cuts allow.
+func (s *ruledStates) matrix(moves moveFunc) func(jet.Jet, Setter) error {
+	return func(theta jet.Jet, set Setter) error { return s.setMoves(moves, theta, set) }
+}
+
+func (s *ruledStates) setMoves(moves moveFunc, theta jet.Jet, set Setter) (err error) {
 	var key []byte
 	var from, to []float64
 	for i, state := range s.states {
 		from = coordinates(from[:0], state)
-		s.rules.Moves(theta, state, func(next []int, x jet.Jet) {
+		moves(theta, state, func(next []int, x jet.Jet) {
 			key, to = stateKey(key[:0], next), coordinates(to[:0], next)
 			switch j, known := s.index[string(key)]; {
 			case len(next) == len(state) && !s.cuts.Allow(from, to), known && j == i:
@@ -144,7 +170,7 @@ func (s *ruledStates) matrix(theta jet.Jet, set Setter) (err error) {
 	return err
 }
 
-// numberedSpec returns the spec with the rewards and the start on the states found.
+// numberedSpec returns the spec with the rewards, the events and the start on the states found.
 func (s *ruledStates) numberedSpec() Spec {
 	tabulate := func(f func([]int) float64) []float64 {
 		if f == nil {
@@ -156,13 +182,24 @@ func (s *ruledStates) numberedSpec() Spec {
 		}
 		return values
 	}
-	spec := s.spec
-	for _, r := range s.rules.Rewards {
-		numbered := RewardSpec{Name: r.Name, Values: tabulate(r.Value), Terminal: tabulate(r.Terminal)}
-		if r.Func != nil {
-			numbered.Func = func(theta jet.Jet, i int) jet.Jet { return r.Func(theta, s.states[i]) }
+	number := func(rewards []StateReward) (all []RewardSpec) {
+		for _, r := range rewards {
+			numbered := RewardSpec{Name: r.Name, Values: tabulate(r.Value), Terminal: tabulate(r.Terminal)}
+			if r.Func != nil {
+				numbered.Func = func(theta jet.Jet, i int) jet.Jet { return r.Func(theta, s.states[i]) }
+			}
+			all = append(all, numbered)
 		}
-		spec.Rewards = append(spec.Rewards, numbered)
+		return all
+	}
+	spec := s.spec
+	spec.Rewards = number(s.rules.Rewards)
+	for _, e := range s.rules.Events {
+		numbered := EventSpec{Times: e.Times, Earn: number(e.Earn)}
+		if e.Moves != nil {
+			numbered.checked = s.matrix(e.Moves)
+		}
+		spec.Events = append(spec.Events, numbered)
 	}
 	if !s.rules.Stationary && !spec.Periodic {
 		spec.Initial = make([]float64, len(s.states))

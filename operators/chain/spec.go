@@ -21,6 +21,7 @@ type Spec struct {
 	// Names labels the states. If nil they are "0", "1" and so on.
 	Names   []string
 	Rewards []RewardSpec
+	Events  []EventSpec
 	// Initial is the law at the start. If nil, it is the stationary law there.
 	Initial []float64
 	// Periodic makes a nil Initial the law that comes back after one period.
@@ -95,6 +96,9 @@ func (s *Spec) newChain(n int, states States) (*Chain, error) {
 			return nil, fmt.Errorf("reward %s: %w", r.Name, err)
 		}
 		c.Rewards = append(c.Rewards, reward)
+	}
+	if err := s.addEvents(c, n); err != nil {
+		return nil, err
 	}
 	return c, nil
 }

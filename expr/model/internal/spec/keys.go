@@ -14,9 +14,10 @@ const version = 1
 var (
 	modelKeys = []string{
 		"description", "time", "eps", "parameters", "define", "tables", "states", "where", "reachable",
-		"matrix", "transitions", "kernel", "snapshots", "normalize", "rewards", "results", "initial", "version", "$schema",
+		"matrix", "transitions", "kernel", "snapshots", "normalize", "events", "rewards", "results", "initial", "version", "$schema",
 	}
 	ruleKeys     = []string{"from", "when", "for", "to", "prob", "rate", "earn"}
+	eventKeys    = []string{"every", "first", "at", "moves"}
 	tableKeys    = []string{"file", "sheet", "x", "y", "where", "decimal", "origin", "unit", "interpolate", "harmonics", "period", "extend"}
 	intervalKeys = []string{"interval", "nodes"}
 )
@@ -31,7 +32,11 @@ func meantKey(name string, known []string) string {
 		"define definitions formulas let",
 		"states variables",
 		"matrix p q generator",
-		"transitions rules events",
+		"transitions rules",
+		"every period interval each",
+		"first start offset",
+		"at time times",
+		"moves transitions rules do",
 		"normalize normalise",
 		"rewards costs",
 		"results outputs outcomes",
@@ -61,6 +66,10 @@ func otherKeys(name string, known []string) string {
 	switch {
 	case slices.Contains(modelKeys, name):
 		return "; it belongs at the top level, so remove its indentation"
+	case slices.Contains(ruleKeys, name) && slices.Contains(known, "moves"):
+		return "; it belongs to a rule under moves"
+	case slices.Contains(eventKeys, name):
+		return "; it belongs to an item of events"
 	case slices.Contains(ruleKeys, name):
 		return "; it belongs to a rule under transitions"
 	case slices.Contains([]string{"alpha", "discount", "horizon", "order"}, name):

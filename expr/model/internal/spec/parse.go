@@ -58,8 +58,16 @@ func (r *reader) model(root *yaml.Node) *File {
 		Initial:     r.vector(top.node("initial"), "initial"),
 	}
 	f.Matrix = r.matrix(top.node("matrix"), len(f.States.Names))
+	weight := func(n *yaml.Node, rule fields) Text { return r.weight(n, rule, time >= 0, f.Continuous) }
 	for _, n := range r.items(top.node("transitions"), "transitions", "a list of rules, each starting with a dash") {
-		f.Transitions = append(f.Transitions, r.rules(n, time >= 0, f.Continuous)...)
+		f.Transitions = append(f.Transitions, r.rules(n, weight)...)
+	}
+	if time == 0 && top.section("events") != nil {
+		r.fail(top.pos("events"), "events need time: continuous; in discrete time write rules under transitions, with a probability such as if(mod(t, 12) == 0, 0.9, 0)")
+	} else {
+		for _, n := range r.items(top.section("events"), "events", "a list, each item starting with a dash") {
+			f.Events = append(f.Events, r.event(n))
+		}
 	}
 	if top.has("snapshots") {
 		f.Snapshots = r.oneOrMore(top.node("snapshots"), "snapshots", "a file name or a pattern")
@@ -113,10 +121,14 @@ func (r *reader) agree(f *File, top fields, start source.Pos) {
 			law = key
 		}
 	}
+	if law == "" && top.section("events") != nil {
+		law = "events"
+	}
+	ruled := law == "transitions" || law == "events"
 	switch isReal := f.States.Real != nil; {
 	case law == "":
 		r.fail(start, "the transition law is missing; add matrix, transitions, kernel or snapshots")
-	case !top.has("states") && (law == "transitions" || law == "kernel"):
+	case !top.has("states") && (ruled || law == "kernel"):
 		r.fail(top.pos(law), "states is missing; add a list such as [up, down] or variables such as {n: 0..10}")
 	case law == "kernel" && f.Continuous:
 		r.fail(top.pos(law), "kernel needs time: discrete")
@@ -126,7 +138,7 @@ func (r *reader) agree(f *File, top fields, start source.Pos) {
 		r.fail(top.pos(law), "a real state needs a kernel, not %s", law)
 	}
 	switch open := slices.IndexFunc(f.States.Variables, Variable.Open); {
-	case law == "" || law == "transitions":
+	case law == "" || ruled:
 		f.Reachable = f.Reachable || open >= 0
 	case open >= 0:
 		name := f.States.Variables[open].Name

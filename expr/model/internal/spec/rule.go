@@ -4,9 +4,9 @@ import "go.yaml.in/yaml/v3"
 
 const aRule = "a rule"
 
-// rules reads one item of transitions, and returns a rule for each state in
-// its from. timed says whether the kind of time is known.
-func (r *reader) rules(n *yaml.Node, timed, continuous bool) []Rule {
+// rules reads one item of transitions or of moves, and returns a rule for each
+// state in its from.
+func (r *reader) rules(n *yaml.Node, weight func(*yaml.Node, fields) Text) []Rule {
 	f := r.fields(n, aRule, "a map such as {from: up, to: down, rate: 0.1}", ruleKeys)
 	rule := Rule{
 		Pos:  r.pos(n),
@@ -21,12 +21,23 @@ func (r *reader) rules(n *yaml.Node, timed, continuous bool) []Rule {
 	} else {
 		rule.To = r.text(to, "to", "the name of a state, or a map such as {n: n + 1}")
 	}
+	rule.Weight = weight(n, f)
 
+	var rules []Rule
+	for _, rule.From = range r.oneOrMore(f.node("from"), "from", "the name of a state (for variables, use when)") {
+		rules = append(rules, rule)
+	}
+	return rules
+}
+
+// weight returns the probability or the rate of a transition. timed says whether
+// the kind of time is known.
+func (r *reader) weight(n *yaml.Node, f fields, timed, continuous bool) Text {
 	key := "prob"
 	if continuous || !timed && f.has("rate") {
 		key = "rate"
 	}
-	rule.Weight = r.formula(f.node(key), key)
+	weight := r.formula(f.node(key), key)
 	switch {
 	case f.has("prob") && f.has("rate"):
 		r.fail(f.pos("rate"), "a rule takes prob (in discrete time) or rate (in continuous time), not both")
@@ -35,12 +46,7 @@ func (r *reader) rules(n *yaml.Node, timed, continuous bool) []Rule {
 	case f.has("prob") && key == "rate":
 		r.fail(f.pos("prob"), "a probability is given, but time is continuous; write time: discrete, or give a rate such as rate: -log(1 - prob)")
 	case !f.has(key) && n.Kind == yaml.MappingNode:
-		r.fail(rule.Pos, "the rule has no %s; note that each dash starts a new rule", key)
+		r.fail(r.pos(n), "the rule has no %s; note that each dash starts a new rule", key)
 	}
-
-	var rules []Rule
-	for _, rule.From = range r.oneOrMore(f.node("from"), "from", "the name of a state (for variables, use when)") {
-		rules = append(rules, rule)
-	}
-	return rules
+	return weight
 }

@@ -27,7 +27,7 @@ func TestSchemaHasTheLoadersKeys(t *testing.T) {
 	require.NoError(t, json.Unmarshal(data, &schema))
 
 	schema.Definitions["model"] = schema.object
-	for name, keys := range map[string][]string{"model": modelKeys, "rule": ruleKeys, "table": tableKeys, "interval": intervalKeys} {
+	for name, keys := range map[string][]string{"model": modelKeys, "rule": ruleKeys, "event": eventKeys, "table": tableKeys, "interval": intervalKeys} {
 		properties := schema.Definitions[name].Properties
 		assert.ElementsMatch(t, keys, slices.Collect(maps.Keys(properties)), name)
 		for key, p := range properties {

@@ -24,7 +24,8 @@ func (t Text) Given() bool { return t.Value != "" }
 type Pair struct{ Name, Value Text }
 
 // A File is a whole model file. Lists and maps keep the order of the file.
-// Exactly one of Matrix, Transitions, Kernel and Snapshots is given.
+// Exactly one of Matrix, Transitions, Kernel and Snapshots is given, or none
+// if there are Events.
 type File struct {
 	Name        string
 	Description string
@@ -45,6 +46,7 @@ type File struct {
 	Kernel      Text   // given if and only if States.Real is
 	Snapshots   []Text // paths or patterns
 	Normalize   bool
+	Events      []Event // only in continuous time
 
 	Rewards []Reward
 	Results []Pair
@@ -81,7 +83,7 @@ type Row struct {
 	Entries []Text
 }
 
-// A Rule is one item of transitions.
+// A Rule is one item of transitions, or of the moves of an event.
 type Rule struct {
 	source.Pos
 	From Text
@@ -91,7 +93,7 @@ type Rule struct {
 	// chain stays where it is.
 	To     Text
 	Update []Pair
-	// Weight is prob in discrete time and rate in continuous time. It is
+	// Weight is prob in discrete time or an event, and otherwise rate. It is
 	// always given, and may be the word rest.
 	Weight Text
 	Earn   []Pair
