@@ -33,6 +33,35 @@ type Diagnosis struct {
 	Solver string `json:"solver"`
 	// Breaks are the first steps and kinks in the stretch that was checked.
 	Breaks []Break `json:"breaks"`
+	// Cycle says how the model repeats in time.
+	Cycle Cycle `json:"cycle"`
+}
+
+// A Cycle is the period of a model on the clock, from the start of a check on.
+type Cycle struct {
+	// Period is that of the transitions, and WithRewards that of the rewards as well.
+	// Each is 0 for what is constant, and nil for what does not repeat.
+	Period      *float64 `json:"period"`
+	WithRewards *float64 `json:"with_rewards"`
+	// From and To bound the stretch over which Period holds. They are nil for no end.
+	From *float64 `json:"from,omitempty"`
+	To   *float64 `json:"to,omitempty"`
+	// Cause names the formula that has no period, or that ends it at To.
+	Cause string `json:"cause,omitempty"`
+}
+
+func cycleOf(c *chain.Chain, clock float64, curves []*chain.Curve) Cycle {
+	finite := func(x float64) *float64 {
+		if !problem.Finite(x) {
+			return nil
+		}
+		return &x
+	}
+	y := c.Cycle(clock)
+	if !problem.Finite(y.Period) {
+		return Cycle{Cause: y.Cause}
+	}
+	return Cycle{&y.Period, finite(c.Cycle(clock, curves...).Period), finite(y.From), finite(y.To), y.Cause}
 }
 
 // A Break is a step or a kink in a model.
@@ -81,7 +110,7 @@ func Check(ctx context.Context, m Model, from, to float64, opt Options) (*Diagno
 		return nil, err
 	}
 	d := &Diagnosis{States: c.Len(), Transitions: len(c.Pattern.Col), TransientStates: c.Len(), Solver: plan.Kind()}
-	d.Breaks, d.Truncation = []Break{}, TruncationOf(c)
+	d.Breaks, d.Truncation, d.Cycle = []Break{}, TruncationOf(c), cycleOf(c, from, curves)
 	for _, b := range p.Timeline(curves...).Breaks(from, to, maxBreaks) {
 		d.Breaks = append(d.Breaks, Break(b))
 	}

@@ -19,6 +19,8 @@ const (
 	Pade   Method = "pade"   // a Padé approximant to the series
 	Bridge Method = "bridge" // the direct method over the last few mixing times only
 	Direct Method = "direct" // stepping or integrating from the start
+	// Periodic is the direct method over a few periods, which stand for all.
+	Periodic Method = "periodic"
 )
 
 // Derivatives is a way to get the derivative matrices.

@@ -39,6 +39,9 @@ func (p *Program) Cycle(theta float64) chain.Cycle {
 	if !holds(y.From, y.To) {
 		inside := theta + timeRoundoff(theta)
 		if !holds(inside, y.To) {
+			if outline := p.outline(); outline != nil { // bisection would cost too much
+				return outline.Cycle(theta)
+			}
 			near := inside + max(timeRoundoff(theta), shortestCycle)
 			if r := s.recur(cells, interval{inside, near}); r.fault != nil {
 				return chain.Cycle{Period: math.Inf(1), Cause: r.fault.aperiodic()}

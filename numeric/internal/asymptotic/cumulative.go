@@ -16,6 +16,9 @@ import (
 // Anchored at the start, each term is a polynomial in the horizon. Otherwise
 // that polynomial is used for the first step only, where it holds all that the
 // initial law adds, and the rest is summed from anchors along the horizon.
+//
+// Without an initial law the chain starts in the law of the series itself, as it
+// does if that is periodic, and the start adds nothing.
 func (j *job) cumulative(ctx context.Context) ([]summation.Result, error) {
 	p := j.p
 	start, err := j.valueAnchor(ctx, j.family.Ergodic(), p.Start)
@@ -69,7 +72,7 @@ func (s *total) Term(ctx context.Context, d int) (summation.Term, error) {
 	defer s.x.Pool.Put(source)
 	for _, pair := range formula.Term(d) {
 		coef := s.coef(pair)
-		if coef == 0 {
+		if coef == 0 || s.p.Initial == nil && pair.Column.Kind != series.Source {
 			continue
 		}
 		row, column := s.row(0, pair.Row), s.column(0, pair.Column, source)

@@ -80,6 +80,9 @@ func WithInitial(ctx context.Context, p *problem.Problem) (*problem.Problem, err
 		return p, nil
 	}
 	c, sub := p.Chain, *p
+	if c.Periodic {
+		return nil, problem.Questionf("this question has no period to start from: give an initial state, or stationary")
+	}
 	g := (&Family{Problem: p}).Ergodic()
 	if err := g.Factor(ctx, c.Theta(p.Start)); err != nil {
 		return nil, fmt.Errorf("the initial law is to be the stationary one, but %w", err)

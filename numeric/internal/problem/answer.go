@@ -48,10 +48,11 @@ type Method string
 
 // The methods.
 const (
-	Series Method = "series"
-	Pade   Method = "pade"
-	Bridge Method = "bridge"
-	Direct Method = "direct"
+	Series   Method = "series"
+	Pade     Method = "pade"
+	Bridge   Method = "bridge"
+	Direct   Method = "direct"
+	Periodic Method = "periodic"
 )
 
 // An Answer is for one reward at one point.

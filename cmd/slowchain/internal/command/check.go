@@ -26,7 +26,7 @@ func checkCommand(ctx context.Context, con *console) cmdline.Command {
 		Name:     "check",
 		Operands: []cmdline.Operand{c.model.operand()},
 		Summary:  "Check a model over a stretch of time, and describe its chain",
-		About:    "It gives the size, the steps and kinks, and the classes, period and memory of the chain frozen at the start.",
+		About:    "It gives the size, the steps and kinks, how the model repeats, and the classes, period and memory of the chain frozen at the start.",
 		Examples: []string{"check callcentre", "check shifts --start 8 --horizon 24"},
 		Flags: func() []cmdline.Flag {
 			return append([]cmdline.Flag{

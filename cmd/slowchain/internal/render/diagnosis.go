@@ -45,6 +45,7 @@ func (d Diagnosis) Text(b *bytes.Buffer) {
 		fact(name, "time "+brief(br.At)+": "+br.What)
 		name = ""
 	}
+	fact("repeats", d.repeats())
 	fmt.Fprintf(b, "\nFrozen at time %s:\n", Number(d.From))
 	fact("classes", d.classes())
 	if d.Period > 0 && d.Time == "discrete" {
@@ -58,6 +59,30 @@ func (d Diagnosis) Text(b *bytes.Buffer) {
 	}
 	fact("solver", d.Solver)
 	fact("series", d.applies())
+}
+
+func (d Diagnosis) repeats() string {
+	y := d.Cycle
+	if y.Period == nil {
+		return "no: " + y.Cause
+	}
+	text := "every " + brief(*y.Period)
+	if *y.Period == 0 {
+		text = "the transitions are constant"
+	}
+	if y.From != nil {
+		text += " from time " + brief(*y.From)
+	}
+	if y.To != nil {
+		text += " until time " + brief(*y.To) + ", as " + y.Cause
+	}
+	switch {
+	case y.WithRewards == nil:
+		text += "; the rewards do not repeat"
+	case *y.WithRewards != *y.Period:
+		text += "; with the rewards, every " + brief(*y.WithRewards)
+	}
+	return text
 }
 
 func (d Diagnosis) classes() string {
