@@ -34,8 +34,8 @@ func (r *reader) grid(s *sheet.Sheet, rows []sheet.Row) ([]Entry, error) {
 	}
 	var rowLabels []label
 	if labelled {
+		rowLabels = firstCells(body)
 		for i, row := range body {
-			rowLabels = append(rowLabels, label{row.Cell(0).Text, row.Line})
 			body[i].Cells = row.Cells[min(1, len(row.Cells)):]
 		}
 	}
@@ -101,6 +101,9 @@ func (r *reader) locate(rows []sheet.Row) (header []label, body []sheet.Row, lab
 		labelled = labelled || width == n+1
 	case isNumbered(rows[top:]) && (top == 0 || len(rows[0].Cells) < width):
 		labelled, n = true, width-1
+		if r.Continuous && isBlank(rows[top].Cell(0)) && rows[top].Cell(0).Text == rows[top+1].Cell(1).Text && !countsUp(labelsOf(rows[top], 1)) {
+			r.warnf(rows[top].Line, "the first row and column are taken for labels, but could be symmetric rates; list the states in the model")
+		}
 	case top > 0: // a header of text, with a corner or without
 		labelled, n = labelled || width == height+1, height
 	case labelled || width == height+1:
@@ -129,12 +132,11 @@ func (r *reader) locate(rows []sheet.Row) (header []label, body []sheet.Row, lab
 // numbersAreLabels reports whether the numbers that start n rows of n+1 cells are
 // labels, and not entries of a matrix that has lost a row.
 func (r *reader) numbersAreLabels(rows []sheet.Row) bool {
-	var labels []label
+	labels := firstCells(rows)
 	increasing, diagonalWith, diagonalWithout := true, true, true
 	var missWith, missWithout float64 // how far the sums of the rows are from 1 or 100
 	miss := func(sum float64) float64 { return min(math.Abs(sum-1), math.Abs(sum/100-1)) }
 	for i, row := range rows {
-		labels = append(labels, label{text: row.Cell(0).Text})
 		increasing = increasing && (i == 0 || roughly(row.Cell(0)) > roughly(rows[i-1].Cell(0)))
 		diagonalWith = diagonalWith && roughly(row.Cell(i)) <= 0
 		diagonalWithout = diagonalWithout && roughly(row.Cell(i+1)) <= 0
@@ -168,11 +170,32 @@ func roughly(c sheet.Cell) float64 {
 // isNumbered reports whether rows have the same numbers for labels along the
 // top and down the side, as pandas and pivot tables write them.
 func isNumbered(rows []sheet.Row) bool {
-	var side []label
-	for _, row := range rows[1:] {
-		side = append(side, label{text: row.Cell(0).Text})
+	corner, top, side := rows[0].Cell(0), labelsOf(rows[0], 1), firstCells(rows[1:])
+	if corner.Numeric() || len(rows) < 2 {
+		return false
 	}
-	return !rows[0].Cell(0).Numeric() && numbersStates(side) && sameNumbers(side, labelsOf(rows[0], 1))
+	// Symmetric rates have the same top and side too, and a corner like the rest of their diagonal.
+	if corner.Text != rows[1].Cell(1).Text && sameTexts(side, top) {
+		return true
+	}
+	return len(side) > 1 && numbersStates(side) && sameNumbers(side, top)
+}
+
+func firstCells(rows []sheet.Row) (labels []label) {
+	for _, row := range rows {
+		labels = append(labels, label{row.Cell(0).Text, row.Line})
+	}
+	return labels
+}
+
+// sameTexts reports whether two sides have the same labels, which are distinct.
+func sameTexts(a, b []label) bool {
+	seen := map[string]bool{"": true}
+	return slices.EqualFunc(a, b, func(x, y label) bool {
+		fresh := !seen[x.text]
+		seen[x.text] = true
+		return fresh && x.text == y.text
+	})
 }
 
 // header reads the row above a matrix. A title has no labels.
@@ -185,7 +208,7 @@ func (r *reader) header(row sheet.Row, body []sheet.Row) (labels []label, ok boo
 	}
 	// A row of numbers is a header only if they name the states.
 	labels = labelsOf(row, extra)
-	return labels, row.Numbers() < n || r.knows(labels) || numbersStates(labels)
+	return labels, row.Numbers() < n || r.knows(labels) || numbersStates(labels) || extra == 1 && sameTexts(labels, firstCells(body))
 }
 
 func widest(rows []sheet.Row) (width int) {

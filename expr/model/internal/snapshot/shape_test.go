@@ -69,3 +69,22 @@ func TestStatesWithAColumnAndNoRowAbsorb(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, []float64{-2, 2, 0, 0}, dense(set, 0))
 }
+
+func TestLevelsAsLabels(t *testing.T) {
+	for _, text := range []string{",0.5,1.5\n0.5,0,2\n1.5,3,0\n", "     0.5  1.5\n0.5    0    2\n1.5    3    0\n", "first second\n0 2\n3 0\n"} {
+		set, err := load("csv", text, Want{Continuous: true})
+		require.NoError(t, err, text)
+		assert.Equal(t, []float64{0, 2, 3, 0}, dense(set, 0), text)
+		assert.NotContains(t, set.Names, "", text)
+	}
+}
+
+func TestSymmetricRatesAreNoLabels(t *testing.T) {
+	set, err := load("csv", "-,1\n1,-\n", Want{Continuous: true})
+	require.NoError(t, err)
+	assert.Equal(t, []float64{0, 1, 1, 0}, dense(set, 0))
+
+	set, err = load("csv", "-,5,2\n5,-,3\n2,3,-\n", Want{Continuous: true})
+	require.NoError(t, err)
+	assert.Regexp(t, "could be symmetric rates", set.Warnings)
+}
