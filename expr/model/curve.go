@@ -103,7 +103,7 @@ func inState(s *statespace.Space) func(int) string {
 
 // tabulate evaluates a formula in every state.
 func (e *evaluator) tabulate(f *formula) *vectorBuilder {
-	if f == nil {
+	if f == nil || !e.fits(e.vectorBytes(e.space.Len(), e.space.Len()*f.value.width())) {
 		return new(vectorBuilder)
 	}
 	d := e.newVectorBuilder(e.space.Len(), e.space.Len()*f.value.width())

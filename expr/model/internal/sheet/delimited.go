@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/slowchain/slowchain/expr/model/internal/source"
@@ -77,7 +78,8 @@ func sniff(text string) byte {
 		_ = trial.split(text, 1) // the rows before a fault still count
 		score := 0
 		for _, r := range trial.Rows {
-			if len(r.Cells) > 1 && !r.Comment && !splitsBadly(r, delimiter) {
+			prose := delimiter == ' ' && most > 0 && isProse(r) // which does not outvote another delimiter
+			if len(r.Cells) > 1 && !r.Comment && !prose && !splitsBadly(r, delimiter) {
 				score += 1 + min(r.count(Cell.IsDatum), 2)
 			}
 		}
@@ -90,7 +92,7 @@ func sniff(text string) byte {
 
 // splitsBadly reports whether a cell still has a delimiter beside a number.
 func splitsBadly(r Row, delimiter byte) bool {
-	if delimiter == ' ' && r.Numbers() < 2 {
+	if delimiter == ' ' && r.count(Cell.IsDatum) < 2 {
 		return true // words, more likely than cells
 	}
 	for j, c := range r.Cells {
@@ -109,6 +111,17 @@ func splitsBadly(r Row, delimiter byte) bool {
 		}
 	}
 	return false
+}
+
+// isProse reports whether words and numbers take turns, as in "Ward 3 week 12".
+func isProse(r Row) bool {
+	turns := 0
+	for j := 1; j < len(r.Cells); j++ {
+		if r.Cells[j].Numeric() && strings.ContainsFunc(r.Cells[j-1].Text, unicode.IsLetter) && !r.Cells[j-1].Numeric() {
+			turns++
+		}
+	}
+	return turns > 1
 }
 
 // holdsCells reports whether a word is several cells of a file with another

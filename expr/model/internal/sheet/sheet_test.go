@@ -195,6 +195,7 @@ func TestDate(t *testing.T) {
 func TestSpacesAreTheLastDelimiter(t *testing.T) {
 	for text, want := range map[string]byte{
 		"2024-03-01,12,Ward 3 bay 4\n": ',', "a, b, 1, Ward 3 bay 4\n": ',', "Ward 3 bay 4,1,12\n": ',', "<1;0,5;table 3 of 4\n": ';',
+		"Ward 3 week 12\nh\tn\n0\t1\n": '\t', "0-4 0.5\n": ' ', "Mon 8 am 12\n": ' ',
 		"08:00 0,5\n09:00 0,7\n": ' ', "a=1,b=0 0.5 0.5\n": ' ', "[1,] 0.5 0.5\n": ' ', "1 1,000 2,000\n": ' ',
 	} {
 		assert.Equal(t, string(want), string(sniff(text)), text)

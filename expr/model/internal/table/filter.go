@@ -169,7 +169,7 @@ func (l layout) checkGaps(gaps []gap, kept []sheet.Row) error {
 		have[key(r)] = true
 	}
 	for _, g := range gaps {
-		if !have[key(g.row)] && !l.isFooter(g.row) {
+		if !have[key(g.row)] && !l.isFooter(g.row) && !sheet.IsTotal(g.row.Filled()[0].Text) {
 			return l.Pos(g.row).Errorf("column %s, by which where chooses rows: %s", l.column(g.column), g.row.Cell(g.column).Fault('.'))
 		}
 	}

@@ -68,7 +68,7 @@ func (d *data) byTwoKeys(s spec.Table, name string) (*graph.Symbol, error) {
 		t.name, ranks[k].Name = nameOfPart(s, name, s.XColumns[k])
 	}
 	cells, err := d.cells(s, inner)
-	cell, m := &graph.Symbol{Name: name, Table: cells}, float64(len(inner))
+	cell, m := &graph.Symbol{Name: name + ".row", Table: cells}, float64(len(inner))
 	return &graph.Symbol{Name: name, Pair: func(b *graph.Builder, x, y *graph.Node) *graph.Node {
 		return b.Lookup(cell, b.Add(b.Mul(b.Const(m), b.Lookup(ranks[0], x)), b.Lookup(ranks[1], y)))
 	}}, err

@@ -131,7 +131,7 @@ func checkReadings(t *testing.T, f func(x, y float64) (float64, error), readings
 }
 
 func TestTwoKeys(t *testing.T) {
-	const saved = "Year,Age,qx\n2021,0,5\n2021,1,6\n2021,5,7\n2019,5,2\n2019,0,1\n2022,1,8\n"
+	const saved = "Year,Age,qx\n2021,0,5\n2021,1,6\n2021,5,7\n2019,5,2\n2019,0,1\n2022,1,8\nTotal,12,29\n"
 	s := where()
 	s.XColumns = texts("Year", "Age")
 	checkReadings(t, call(t, s, saved), []reading{

@@ -37,6 +37,8 @@ func (l layout) isFooter(r sheet.Row) bool {
 		return sheet.IsTotal(c.Text) || slices.Contains([]string{"mean", "average"}, sheet.Fold(c.Text))
 	}
 	switch {
+	case isTotal(r.Cell(l.keys[0])) && len(l.keys) == 2:
+		return true
 	case x.IsDatum():
 		return false
 	case isTotal(first), isTotal(x) && len(l.where) > 0:

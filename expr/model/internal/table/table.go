@@ -18,10 +18,11 @@ import (
 // An argument within a few roundings of a knot counts as on it, so that
 // 0.1 × 3 finds the row for 0.3.
 type Table struct {
-	name   string
-	kind   spec.Interpolation
-	pieces *pieces  // nil for a Fourier fit
-	fit    *fourier // nil otherwise
+	name     string
+	kind     spec.Interpolation
+	orPeriod string   // offers a period as a remedy, unless the table can have none
+	pieces   *pieces  // nil for a Fourier fit
+	fit      *fourier // nil otherwise
 }
 
 // A point is a row of data.
@@ -61,6 +62,9 @@ func contradicts(file string, points []point, i int, remedy string) error {
 // build interpolates or fits the sorted points of a file. It leaves them unchanged.
 func build(s spec.Table, file string, points []point, period float64) (*Table, error) {
 	t := &Table{name: s.Name.Value, kind: s.Interpolate}
+	if len(s.XColumns) < 2 {
+		t.orPeriod = "a period or "
+	}
 	var err error
 	if s.Interpolate == spec.Fourier {
 		t.fit, err = fitFourier(points, period, s.Harmonics)
@@ -121,8 +125,8 @@ func (t *Table) Taylor(dst []float64, x float64, side int) (smooth int, err erro
 	p := t.pieces
 	at := p.locate(x)
 	if !p.covers(at) {
-		return 0, fmt.Errorf(`the table %s is read at %.12g, outside its range %g to %g; add rows, or give it a period or "extend: hold"`,
-			t.name, x, p.knots[0], p.knots[p.last()])
+		return 0, fmt.Errorf(`the table %s is read at %.12g, outside its range %g to %g; add rows, or give it %s"extend: hold"`,
+			t.name, x, p.knots[0], p.knots[p.last()], t.orPeriod)
 	}
 	if t.kind == spec.Exact && !at.onKnot && 0 <= at.piece && at.piece < p.last() {
 		return 0, fmt.Errorf("the table %s has no row for %.12g; to read between rows, give it interpolate: step, linear or spline", t.name, x)
