@@ -73,7 +73,7 @@ func (r recipe) build(ctx context.Context, earlier error) (*Model, error) {
 	}
 	m.warnings = c.warnings
 	m.chain.Pattern, m.chain.Rates, m.chain.Surplus = moves.pattern, moves.rates.value, moves.surplus
-	m.chain.Initial = initial
+	m.chain.Initial, m.chain.Periodic = initial, from.periodic
 	if r.parameter != "" {
 		m.chain.Tangent = &chain.Tangent{Parameter: r.parameter, Rates: moves.rates.slope, Initial: initialSlope}
 	}

@@ -23,6 +23,7 @@ type Family struct {
 	recipe recipe
 	// misspelt lists the faults that leave the file fit to be searched for others.
 	misspelt error
+	initial  string // as in [Options]
 	last     atomic.Pointer[Model]
 }
 
@@ -41,7 +42,7 @@ func ParseFamily(name string, text []byte, options Options) (*Family, error) {
 	if options.Files != nil {
 		dir = source.Dir{FS: options.Files, Path: path.Dir(name)}
 	}
-	return &Family{recipe: recipe{file: file, text: text, data: &dataFiles{dir: dir}, set: maps.Clone(options.Set), trees: new(syntax.Trees)}, misspelt: err}, nil
+	return &Family{recipe: recipe{file: withInitial(file, options.Initial), text: text, data: &dataFiles{dir: dir}, set: maps.Clone(options.Set), trees: new(syntax.Trees)}, misspelt: err, initial: options.Initial}, nil
 }
 
 // Build returns the model with some parameters set. These win over [Options.Set].
@@ -64,7 +65,7 @@ func (f *Family) build(ctx context.Context, r recipe) (*Model, error) {
 		return m, err
 	}
 	// The allowances for formulas may have spoilt a file that is right as it stands.
-	if r.file = spec.ParseVerbatim(r.file.Name, r.text); r.file != nil {
+	if r.file = withInitial(spec.ParseVerbatim(r.file.Name, r.text), f.initial); r.file != nil {
 		r.data = &dataFiles{dir: r.data.dir}
 		if m, other := r.build(ctx, nil); other == nil {
 			return m, nil

@@ -15,16 +15,52 @@ import (
 	"github.com/slowchain/slowchain/operators/chain"
 )
 
-const stationary = "stationary"
+// The words for an initial law.
+const stationary, periodic = "stationary", "periodic"
 
 // A start is what initial says, in terms that need no list of the states. With
-// neither a point nor weights it is the stationary law, or is at fault.
+// neither a point nor weights it is the stationary or the periodic law, or is at fault.
 type start struct {
 	pos     source.Pos
 	point   []float64
 	weights *formula
 	// proportional says that the weights need not sum to 1.
 	proportional bool
+	periodic     bool
+}
+
+// namesLaw reports whether a word stands for a law, and for no state or formula.
+func (u *unit) namesLaw(word string) bool {
+	defines := func(p spec.Pair) bool { return p.Name.Value == periodic }
+	return !u.namesState(word) && (word == stationary || word == periodic && !slices.ContainsFunc(slices.Concat(u.file.Parameters, u.file.Define), defines))
+}
+
+// withInitial returns a copy of a file whose initial is a text from outside it: a
+// word, or pairs such as "a=3, b=0". An empty text leaves the file as it is.
+func withInitial(file *spec.File, text string) *spec.File {
+	if text = strings.TrimSpace(text); text == "" || file == nil {
+		return file
+	}
+	pos, changed := outside("the initial state"), *file
+	word := func(text string) spec.Text { return spec.Text{Pos: pos, Value: strings.TrimSpace(text)} }
+	changed.Initial = spec.Vector{Pos: pos, Scalar: word(text)}
+	if !strings.Contains(text, "=") || slices.ContainsFunc(file.States.Names, func(name spec.Text) bool { return name.Value == text }) {
+		return &changed
+	}
+	var pairs []spec.Pair
+	for part := range strings.SplitSeq(text, ",") {
+		name, value, isPair := strings.Cut(part, "=")
+		switch {
+		case isPair && strings.TrimSpace(value) != "" && value[0] != '=':
+			pairs = append(pairs, spec.Pair{Name: word(name), Value: word(value)})
+		case pairs == nil:
+			return &changed
+		default: // the comma is one between arguments
+			pairs[len(pairs)-1].Value.Value += "," + part
+		}
+	}
+	changed.Initial = spec.Vector{Pos: pos, Map: pairs}
+	return &changed
 }
 
 func compileStart(c *compiler) start {
@@ -33,7 +69,8 @@ func compileStart(c *compiler) start {
 	switch {
 	case !given.Given():
 		c.warnf(outside(c.file.Name), "there is no initial, so the chain starts in its stationary law; write initial: stationary to say so")
-	case given.Scalar.Value == stationary && !c.namesState(stationary):
+	case c.namesLaw(given.Scalar.Value):
+		st.periodic = given.Scalar.Value == periodic
 	case len(given.Map) == 1 && given.Map[0].Name.Value == "distribution" && !c.namesState("distribution") && s.Variable("distribution") < 0:
 		st.weights, st.proportional = compileWeights(c, c.lower(given.Map[0].Value)), true
 	case !c.soundSpace():
@@ -71,6 +108,8 @@ func misnamesLaw(c *compiler, word spec.Text) bool {
 		return false
 	case strings.EqualFold(word.Value, "uniform"):
 		c.errs.Addf(word.Pos, "there is no state %q: for a uniform law write {distribution: 1}", word.Value)
+	case word.Value == "cyclic" || suggest.Nearest(word.Value, append([]string{periodic}, c.space.Names()...)) == periodic:
+		c.errs.Addf(word.Pos, "there is no state %q: for the law that repeats with the model write initial: periodic", word.Value)
 	case word.Value == "equilibrium" || strings.HasPrefix(word.Value, "steady") ||
 		suggest.Nearest(word.Value, append([]string{stationary}, c.space.Names()...)) == stationary:
 		c.errs.Addf(word.Pos, "there is no state %q: for the stationary law write initial: stationary", word.Value)

@@ -11,7 +11,7 @@ func (u *unit) startingPoint() spec.Text {
 	if len(given.Map) == 1 && u.space.Variable(given.Map[0].Name.Value) == 0 {
 		return given.Map[0].Value
 	}
-	if given.Scalar.Value != stationary {
+	if !u.namesLaw(given.Scalar.Value) {
 		return given.Scalar
 	}
 	return spec.Text{}

@@ -30,6 +30,9 @@ type Options struct {
 	// Files, if not nil, stands in for the operating system's files. Tables
 	// and snapshots are looked for in the folder of the model's name.
 	Files fs.FS
+	// Initial, if not empty, replaces the file's initial: a state such as "down"
+	// or "a=3, b=0", "stationary" or "periodic".
+	Initial string
 }
 
 // A Model is a loaded model file. It is never changed, and is safe for

@@ -19,6 +19,7 @@ type modelFlags struct {
 	name             string
 	rewards, results []string
 	terminal, wrt    string
+	initial          string
 	set, baseline    map[string]string
 	sweeps           []sweep
 
@@ -45,6 +46,11 @@ func (f *modelFlags) rewardFlags() []cmdline.Flag {
 		{Name: "terminal", Value: "FORMULA", Group: questionGroup,
 			Help: "collected on arrival (default: the reward in discrete time, 0 in continuous time)", Set: store(&f.terminal)},
 	}
+}
+
+func (f *modelFlags) initialFlag() cmdline.Flag {
+	return cmdline.Flag{Name: "initial", Value: "STATE", Group: questionGroup, Set: store(&f.initial),
+		Help: "in place of the model's: a state, stationary, or periodic for the steady cycle"}
 }
 
 func (f *modelFlags) resultFlags() []cmdline.Flag {
@@ -123,7 +129,7 @@ func (f *modelFlags) read(con *console) (err error) {
 	if f.source, err = readSource(con, f.name); err != nil {
 		return err
 	}
-	f.family, err = f.source.parse(model.Options{Set: f.set})
+	f.family, err = f.source.parse(model.Options{Set: f.set, Initial: f.initial})
 	return err
 }
 

@@ -24,7 +24,9 @@ func (p *problem) operands() []cmdline.Operand {
 }
 
 // flags say what is asked.
-func (p *problem) flags() []cmdline.Flag { return append(p.question.flags(), p.model.rewardFlags()...) }
+func (p *problem) flags() []cmdline.Flag {
+	return slices.Concat(p.question.flags(), []cmdline.Flag{p.model.initialFlag()}, p.model.rewardFlags())
+}
 
 func (p *problem) options(con *console) numeric.Options {
 	options := p.method.Options
@@ -37,6 +39,9 @@ func (p *problem) subject(given cmdline.Given, m *model.Model, notes ...string) 
 	parts := []string{p.question.title()}
 	if p.model.terminal != "" {
 		parts = append(parts, "terminal "+p.model.terminal)
+	}
+	if p.model.initial != "" {
+		parts = append(parts, "initial "+p.model.initial)
 	}
 	for _, name := range slices.Sorted(maps.Keys(p.model.baseline)) {
 		parts = append(parts, "baseline "+name+"="+p.model.baseline[name])

@@ -108,7 +108,7 @@ type Vector struct {
 }
 
 // Given reports whether the key was there.
-func (v Vector) Given() bool { return v.Line != 0 }
+func (v Vector) Given() bool { return v.Pos != source.Pos{} }
 
 // A Reward is a named vector.
 type Reward struct {
