@@ -132,7 +132,7 @@ func TestIllPosedQuestions(t *testing.T) {
 		{lifetime("continuous", "1/(1 + t)", "1"), Hitting{Target: "down"}, Options{}, `may never do so`},
 		{timed, at(50), order, `2 closed classes \(\{won\}, \{lost\}\)`},
 		{flip, at(50), order, `period 2`},
-		{lifetime("continuous", "1 - t/4", "[1, 0]"), at(9), Options{}, `from up to down is negative.*t = 9`},
+		{lifetime("continuous", "1 - t/4", "[1, 0]"), at(9), Options{}, `from up to down is negative.*t = 4\.0`},
 		{lifetime("continuous", "1 - t/4", "[1, 0]"), at(9), Options{Method: Direct}, `negative.*t = 4\.0`},
 		{lifetime("discrete", "t/18.5", "[1, 2]"), Cumulative{Horizon: 30}, Options{}, `t = 19`},
 		{lifetime("continuous", "0", "exp(t)"), Discounted{Alpha: 0.5}, Options{}, `overflows`},

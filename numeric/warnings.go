@@ -98,6 +98,8 @@ func wording(p *problem.Problem, d problem.Doubt) (string, Remedy) {
 		return "the sensitivity" + unchecked + useAuto, 0
 	case problem.UncheckedStencil:
 		return "the finite differences" + unchecked + "use exact derivatives, or the direct method", 0
+	case problem.UnresolvedInTime:
+		return "the integration could not make its error small beside the value, so the error is itself uncertain: raise the absolute tolerance, or check the model for a singular point", 0
 	case problem.UnboundedTail:
 		return fmt.Sprintf("no bound was found on what is earned after time %.6g, so the sum may be larger, or infinite: give a horizon", d.At), 0
 	case problem.LateReward:

@@ -28,19 +28,33 @@ func (c *Chain) NewSampler() *Sampler { return &Sampler{chain: c, wait: 1} }
 
 // RatesAt is [Chain.RatesAt].
 func (s *Sampler) RatesAt(dst []float64, theta float64) error {
-	if err := s.sample(dst, theta); err != nil {
+	if err := s.sample(dst, theta, true); err != nil {
 		return asModelError(s.chain.explain(err, theta))
 	}
 	return nil
 }
 
-func (s *Sampler) sample(dst []float64, theta float64) (err error) {
+// DriversAt returns the values of the drivers of the rates, which hold until the
+// next call. It checks the entries as [Chain.RatesAt] does, but mostly without
+// forming them, and may overwrite scratch, which has their length.
+func (s *Sampler) DriversAt(scratch []float64, theta float64) ([]float64, error) {
+	if err := s.sample(scratch, theta, false); err != nil {
+		return nil, asModelError(s.chain.explain(err, theta))
+	}
+	return s.drivers, nil
+}
+
+// sample checks the entries at theta, and leaves them in dst if they are wanted.
+func (s *Sampler) sample(dst []float64, theta float64, wanted bool) (err error) {
 	c := s.chain
 	if s.drivers, err = c.Rates.Taylor(s.drivers, theta, 0); err != nil {
 		return err
 	}
-	c.Rates.Coefficient(dst, s.drivers, 0, 0)
-	if s.inBox() {
+	valid := s.inBox()
+	if wanted || !valid {
+		c.Rates.Coefficient(dst, s.drivers, 0, 0)
+	}
+	if valid {
 		s.hits++
 		return s.checkSurplus(theta)
 	}

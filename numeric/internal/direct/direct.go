@@ -1,21 +1,9 @@
-// Package direct answers by following the chain through time. It is the
-// reference for the series and the fallback where that does not apply.
+// Package direct answers by solving the Kolmogorov equations in time. It is the
+// reference for the series, and the route where that does not apply.
 //
-// In both kinds of time the equations are built from one Euler step of length h
-// for x' = x A(t), where A is Q - α or βP - I:
-//
-//	explicit   x ← x (I + hA)
-//	implicit   x ← x (I - hA)⁻¹.
-//
-// The explicit step with h = 1 is the step of a discrete chain. The implicit one
-// solves with an M-matrix, so it is stable however stiff the chain. It is the
-// whole cost of a backward differentiation formula (BDF), of order 1 to 5. These
-// keep their order on a stiff chain that changes slowly, where one-step methods
-// lose theirs, and they also take long strides in discrete time.
-//
-// The local errors are carried along by the same equations, so the estimate is
-// of the global error. If it misses the tolerance the pass is repeated with a
-// tighter one.
+// Package ode integrates, and estimates its global error. Here each measure is put
+// as its equations, an infinite sum is ended (tail.go), and a pass that misses the
+// tolerance is repeated with a tighter one.
 package direct
 
 import (
@@ -23,6 +11,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/slowchain/slowchain/numeric/internal/ode"
 	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/work"
 )
@@ -36,100 +25,102 @@ type Solver struct {
 // Solve answers by stepping or integrating.
 func (s Solver) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
 	if p.IsSum() {
-		return problem.EachPoint(ctx, p, func(ctx context.Context, p *problem.Problem) ([]problem.Answer, error) {
-			found, err := solveSum(ctx, p)
-			if err != nil {
-				return nil, err
-			}
-			return report(p, found)
-		})
+		return problem.EachPoint(ctx, p, solveSum)
 	}
-	found, err := solveTransient(ctx, p, p.At, s.Bridge)
-	answers := make([][]problem.Answer, len(found))
-	for i := 0; i < len(found) && err == nil; i++ {
-		answers[i], err = report(p, found[i])
-	}
-	return answers, err
+	return solveTransient(ctx, p, s.Bridge)
 }
 
-func report(p *problem.Problem, found []Answer) ([]problem.Answer, error) {
-	answers := make([]problem.Answer, len(found))
-	for k, f := range found {
-		if !finite(f.Value + f.Slope) {
-			return nil, problem.Questionf("the reward %s overflows: scale it down", p.Chain.Rewards[k].Name)
-		}
-		a, goal := &answers[k], p.Goal(k, f.Value)
-		if a.Method = problem.Direct; f.Bridged {
-			a.Method = problem.Bridge
-		}
-		a.Value, a.Error, a.Reliable, a.Missed = f.Value, spare(f.Error, goal), true, !(f.Error <= goal)
-		a.ByState, a.ByStateError = f.ByState, f.ByStateError
-		if p.Chain.Tangent != nil {
-			a.Slope = &problem.Estimate{Value: f.Slope, Error: spare(slopeSlack*f.SlopeError, p.Goal(k, f.Slope)), Reliable: true}
-		}
+// judge completes an answer whose numbers are set. An estimate from the leading
+// term of the error is reliable if it is small beside the size of what was summed,
+// or if the tolerance asks for no more.
+func judge(p *problem.Problem, reward int, a *problem.Answer, size float64) error {
+	const leadingTerm = 0.1
+	if !problem.Finite(a.Value) || a.Slope != nil && !problem.Finite(a.Slope.Value) {
+		return problem.Questionf("the reward %s overflows: scale it down", p.Chain.Rewards[reward].Name)
 	}
-	return answers, nil
-}
-
-// spare widens an error where the tolerance has room to spare. The estimate
-// follows the bulk of the law, and may be low for a fringe.
-func spare(estimate, goal float64) float64 { return max(estimate, min(64*estimate, goal/4)) }
-
-// An Answer is for one reward. Its errors are estimates from above.
-type Answer struct {
-	Value, Error      float64
-	Slope, SlopeError float64
-	// ByState is a law, whose error is summed over the states, or a column of
-	// values, whose error is the largest.
-	ByState      []float64
-	ByStateError float64
-	// Bridged says that a stretch of time was skipped as forgotten.
-	Bridged bool
+	a.Missed = !(a.Error <= p.Goal(reward, a.Value))
+	if a.Missed && !(a.Error <= leadingTerm*size) && a.Doubts == nil {
+		a.Doubts = []problem.Doubt{{Cause: problem.UnresolvedInTime}}
+	}
+	if a.Reliable = a.Doubts == nil; a.Slope != nil {
+		a.Slope.Reliable = a.Reliable
+	}
+	return nil
 }
 
 const (
-	ulp = 0x1p-52
-
-	coarsest  = 1e-4 // the loosest tolerance of a step
 	maxPasses = 4
 	// The shares of the tolerance that a step gets in the first pass. The errors
 	// of a law fade, and those of a sum add up.
 	lawShare, sumShare = 1.0 / 10, 1.0 / 200
+	// massShare is the share of the tolerance for all that is known only in norm. It
+	// is small, since that counts against the largest reward and not its mean.
+	massShare = 1e-4
+	// typicalSteps is assumed besides one for each point, in sharing that out.
+	typicalSteps = 50
+	// largeProduct is the cost of a product from which a chain is taken on its likely
+	// states. On a smaller one carrying the errors costs little, and is sharper.
+	largeProduct = 500
 )
 
-// excess returns the ratio of an answer's error to the one that meets the tolerance.
-func excessOf(p *problem.Problem, reward int, a Answer) float64 {
-	if a.Error == 0 {
-		return 0
+// FirstTolerance returns the one with which a pass should meet the problem's own.
+func FirstTolerance(p *problem.Problem) ode.Tolerance {
+	step := p.Tol * lawShare
+	if p.IsSum() {
+		step = p.Tol * sumShare
 	}
-	return a.Error / p.Goal(reward, a.Value)
+	// Missing mass fades only by discounting, so it must not be summed for ever.
+	endless := p.IsSum() && p.Alpha == 0 && !problem.Finite(p.Horizon())
+	return ode.Tolerance{
+		Step:   min(step, ode.Coarsest),
+		Mass:   min(p.Tol, 1) * massShare / float64(typicalSteps+p.Points()),
+		Likely: work.CostsOf(p.Chain).Product > largeProduct && !endless,
+	}
+}
+
+// A shortfall says how far a pass is from the tolerance.
+type shortfall struct {
+	// excess is the largest ratio of an error to the one allowed, and floor the
+	// part of that which rounding alone causes.
+	excess, floor float64
+}
+
+func (s *shortfall) note(bound, rounding, allowed float64) {
+	if bound > s.excess*allowed {
+		s.excess, s.floor = bound/allowed, rounding/allowed
+	}
 }
 
 // tighten repeats a pass with an ever smaller tolerance for its steps, until it
-// meets the problem's own, and returns the best. The pass reports the ratio of its
-// error to what is allowed, and the part of that which rounding alone causes.
-func tighten[T any](tol float64, pass func(tol float64) (result T, excess, floor float64, err error)) (T, error) {
+// meets the problem's own, and returns the best.
+func tighten[T any](tol *ode.Tolerance, pass func() (T, shortfall, error)) (T, error) {
+	const (
+		// Shorter steps are also more, so the error of the BDF falls a little more
+		// slowly than its tolerance.
+		exponent = 1.2
+		// The excess of a result with no digit yet says little, so a tolerance
+		// falls by at most these factors. Mass costs only its logarithm.
+		mostOnStep, mostOnMass = 1e6, 1e80
+	)
 	var best T
 	least := math.Inf(1)
-	tol = min(tol, coarsest)
 	for i := range maxPasses {
-		result, excess, floor, err := pass(tol)
+		result, s, err := pass()
 		if i > 0 && errors.Is(err, work.ErrBudget) {
 			break
 		}
 		if err != nil {
 			return result, err
 		}
-		gained := i < 2 || excess < least/2 // the first pass did not yet know the scales
-		if i == 0 || excess < least {
-			best, least = result, excess
+		gained := i < 2 || !(s.excess >= least/2) || math.IsInf(least, 1) // the first pass did not yet know the scales
+		if i == 0 || s.excess <= least {
+			best, least = result, s.excess
 		}
-		if excess <= 1 || !gained || floor > excess/2 {
+		if s.excess <= 1 || !gained || s.floor > s.excess/2 {
 			break
 		}
-		tol /= min(math.Pow(3*excess, 1+1.0/maxOrder), 1e6) // shorter steps are also more
+		factor := math.Pow(3*s.excess, exponent)
+		tol.Step, tol.Mass = tol.Step/min(factor, mostOnStep), tol.Mass/min(10*factor, mostOnMass)
 	}
 	return best, nil
 }
-
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

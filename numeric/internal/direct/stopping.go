@@ -3,64 +3,135 @@ package direct
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/slowchain/slowchain/numeric/internal/factor"
+	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
+	"github.com/slowchain/slowchain/numeric/internal/work"
 )
 
-// seek finds the mean times to stop. The longest comes from policy iteration,
-// which gives each entry its upper bound if it leads to a longer time.
-func (f *future) seek(ctx context.Context) {
-	if f.sought {
-		return
+// stopping holds what a future has found of the mean time to stop.
+type stopping struct {
+	lu      factor.LU
+	longest float64 // 0 until it is sought
+	// times are by state, for the rates off. They are nil if there are none.
+	off, times []float64
+}
+
+// longestTime bounds the mean time to stop from any state, whatever the rates do
+// within their enclosure over all later times. It is +Inf if they may cut the way,
+// as when a rate toward the target touches 0 once a day.
+//
+// It is found by policy iteration, which gives each entry its upper bound if it
+// leads to a longer time. The times w are a Lyapunov function: the bound is
+// max w / drift if no choice of rates lets w fall more slowly than drift.
+func (f *future) longestTime(ctx context.Context) float64 {
+	const rounds, leastDrift = 6, 0.1
+	s := &f.stopping
+	if s.longest != 0 {
+		return s.longest
 	}
-	f.sought = true
-	f.priceSolves()
-	now := f.tracks[0]
-	if f.frozen = f.meanTimes(ctx, now.off, now.kill); f.frozen == nil {
-		return
-	}
+	s.longest = math.Inf(1)
 	p := f.Chain.Pattern
-	lo, hi := f.enclose(now.rates, f.clock, math.Inf(1))
-	off, kill := make([]float64, len(lo)), make([]float64, f.n)
-	for w, round := f.frozen, 0; w != nil && round < 6; round++ {
-		// w bounds the time, over drift, if no choice lets it fall more slowly than that.
+	lo, hi := f.enclose(&f.Chain.Rates, 0, f.left)
+	off := f.typicalRates(lo, hi)
+	for range rounds {
+		w := f.meanTimes(ctx, off)
+		if w == nil {
+			break
+		}
 		drift := 1.0
-		for i := range f.n {
+		for i, stopped := range f.stopped {
 			var fall, flow float64
-			for e := p.Start[i]; e < p.Start[i+1] && !f.stopped[i]; e++ {
+			for e := p.Start[i]; e < p.Start[i+1] && !stopped; e++ {
 				gap := w[i] - w[p.Col[e]]
 				if off[e] = max(lo[e], 0); gap < 0 {
 					off[e] = hi[e]
 				}
 				fall, flow = fall+off[e]*gap, flow+off[e]*w[i]
 			}
-			if !f.stopped[i] {
-				drift = min(drift, fall-8*ulp*flow)
+			if !stopped {
+				drift = min(drift, fall-8*problem.Ulp*flow)
 			}
 		}
-		if drift > 0.1 {
-			floats.Scale(1/drift, w)
-			f.longest = w
-			return
+		// Where the rates are those that w is for, the drift is 1 but for rounding,
+		// which hides it if the time is 1e15 jumps or more.
+		if slices.Equal(off, s.off) {
+			drift = 1 - s.lu.Residual()
 		}
-		if !finite(floats.Sum(off)) {
-			return
+		if drift > leastDrift {
+			s.longest = max(floats.Max(w)/drift, leastWeight)
+			break
 		}
-		f.cutOut(off, kill)
-		w = f.meanTimes(ctx, off, kill)
 	}
+	return s.longest
 }
 
-func (f *future) meanTimes(ctx context.Context, off, kill []float64) []float64 {
-	// The shift turns a target out of reach into a very long time.
-	if f.factor(ctx, off, kill, 1e-200) != nil {
+// typicalTime estimates the longest mean time to stop between two times from now,
+// as that of the chain frozen in the middle of the enclosure of its rates.
+func (f *future) typicalTime(ctx context.Context, from, to float64) float64 {
+	if w := f.meanTimes(ctx, f.typicalRates(f.enclose(&f.Chain.Rates, from, to))); w != nil {
+		return floats.Max(w)
+	}
+	return math.Inf(1)
+}
+
+// typicalRates returns the middle of each enclosure. Where that is not finite it
+// takes the rate as it was last, or the lower bound if that is more.
+func (f *future) typicalRates(lo, hi []float64) []float64 {
+	off := make([]float64, len(lo))
+	if !problem.Finite(vec.Sum(hi)) && f.Chain.RatesAt(off, f.Chain.Theta(f.clock-f.elapsed/1024)) != nil {
+		clear(off)
+	}
+	for e := range off {
+		if problem.Finite(hi[e]) {
+			off[e] = max(lo[e], 0)/2 + max(hi[e], 0)/2
+		} else if lo[e] > off[e] {
+			off[e] = lo[e]
+		}
+	}
+	return off
+}
+
+// meanTimes returns the mean times to stop at constant rates, or nil.
+func (f *future) meanTimes(ctx context.Context, rates []float64) []float64 {
+	// The shift keeps the system regular if the target is out of reach.
+	const shift = 1e-200
+	s, p := &f.stopping, f.Chain.Pattern
+	if slices.Equal(rates, s.off) {
+		return s.times
+	}
+	s.off, s.times = slices.Clone(rates), nil
+	plan, err := f.Plan(ctx)
+	if err != nil || !problem.Finite(vec.Sum(rates)) {
 		return nil
 	}
-	w := make([]float64, f.n)
-	floats.AddConst(1, w)
-	f.mask(w)
-	if f.lu.Solve(w); !finite(floats.Sum(w)) || f.lu.Residual() > 0.1 {
+	off, slack, w := slices.Clone(rates), make([]float64, p.Len()), make([]float64, p.Len())
+	for i, stopped := range f.stopped {
+		if slack[i], w[i] = shift, 1; stopped {
+			slack[i], w[i] = 1, 0
+			clear(off[p.Start[i]:p.Start[i+1]])
+		}
+		for e := p.Start[i]; e < p.Start[i+1]; e++ {
+			if f.stopped[p.Col[e]] {
+				slack[i], off[e] = slack[i]+off[e], 0
+			}
+		}
+	}
+	if s.lu == nil {
+		s.lu = plan.New()
+	}
+	factoring, solving := plan.Cost()
+	f.meter.Do(work.Factorizations, 1, factoring)
+	f.meter.Do(work.Solves, 1, solving)
+	if s.lu.Factor(ctx, off, slack) != nil {
 		return nil
 	}
-	return w
+	if s.lu.Solve(w); floats.Max(w) < 1e-10/shift && problem.Finite(vec.Sum(w)) && s.lu.Residual() < 0.1 {
+		s.times = w
+	}
+	return s.times
 }

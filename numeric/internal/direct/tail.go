@@ -4,188 +4,211 @@ import (
 	"context"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
+	"github.com/slowchain/slowchain/numeric/internal/work"
 	"github.com/slowchain/slowchain/operators/chain"
 )
 
-// The tail of a sum is what is earned after the last step. It is at most the
-// mass that is left, times the least of two bounds from interval arithmetic:
+// A tail is what is earned after the last step of a sum. It is at most the mass
+// that is left, times the integral over all later times of an enclosure of the
+// reward, weighted by the share of the mass that can survive so long. That share
+// falls by the discount, and by the time to stop (stopping.go).
 //
-//   - the discounted integral of the largest reward over the future;
-//   - the largest reward, times the longest mean time to stop that any choice
-//     of rates within their bounds allows.
-//
-// Both can be infinite although the sum is not, as when a rate toward the
-// target touches 0 once a day. Only then is the tail estimated, from the chain
-// as it stands, with a wide margin. A reward that ceases to be defined after the
-// discount has removed it is taken to go on as it was.
+// Where that integral is not finite, the tail is a guess from the near future,
+// and the answer is not reliable.
+type tail struct {
+	bound   float64
+	guessed bool
+}
+
 const (
-	frozenMargin = 1e6
-	// lastMargin takes its place where the march cannot go on.
+	// guessMargin is the factor on whatever in a tail is not proved.
+	guessMargin = 1e6
+	// lastMargin takes its place where the integration cannot go on.
 	lastMargin = 1e3
+	// An integral over the future is complete when a piece adds a negligible share,
+	// and the weight or the time is near the end of the range of a float64.
+	negligible, leastWeight, latest = 1e-13, 1e-280, 1e100
+	mostPieces                      = 200
 )
 
-// boundTails sets the tails for the march's time, and returns the ratio of the
-// worst to its share of the tolerance.
-func (t *total) boundTails(ctx context.Context, m *march, last bool) (excess float64) {
-	rewards := len(t.Chain.Rewards)
-	f := &future{system: t.system, clock: m.clock(), elapsed: m.clock() - t.Start, margin: frozenMargin}
-	if last {
-		// The system may have been left at the fault.
-		f.margin, f.sought = lastMargin, m.evaluate(max(m.elapsed-1, m.elapsed/2)) != nil
-	}
-	masses := columns(len(t.tracks), t.n)
-	m.bound(m.miss)
-	for i, mass := range masses {
-		x, _ := t.block(m.x, i)
-		e, _ := t.block(m.miss, i)
-		for j := range mass {
-			mass[j] = math.Abs(x[j]) + e[j]
+// boundTails sets the tails for the integrator's time, and returns the ratio of
+// the worst to its share of the tolerance. last says that it cannot go on.
+func (t *total) boundTails(ctx context.Context, last bool) (excess float64) {
+	f := newFuture(t.Problem, t.stopped, t.it.Meter, t.it.Clock(), last)
+	at := t.it.Read(f.clock)
+	// Missing mass is part of the error, but going on would not lower it.
+	var masses, missing [2]float64
+	tracks := tracksOf(t.Chain)
+	for i := range tracks {
+		x, bound := at.Elements(i, 0)
+		masses[i], missing[i] = vec.AbsSum(x)+vec.Sum(bound), at.Missing(i, 0)
+		if !t.Discrete() && at.Peak(i) > 0 { // 0 is an underflow, and no proof
+			masses[i] = max(masses[i], leastWeight)
 		}
 	}
-	for i, track := range t.tracks {
-		_, earned := t.block(m.x, i)
-		for k := range rewards {
-			j := i*rewards + k
-			allowed := tailShare * t.Goal(k, earned[k])
-			if i > 0 {
-				allowed = tailShare * t.Goal(k, t.reached[j])
-			}
-			t.tails[j] = f.tail(ctx, masses[i], &t.Chain.Rewards[k], allowed)
-			if i > 0 { // the derivative of the law is still growing against the law
-				t.tails[j] = 4 * (t.tails[j] + f.tail(ctx, masses[0], &track.rewards[k], allowed))
-				if law := floats.Sum(masses[0]); law > 0 && floats.Sum(masses[1]) < law*t.steepest {
-					t.tails[j] += 4 * t.tails[k] * t.steepest
-				}
-			}
-			if t.tails[j] != 0 {
-				excess = max(excess, t.tails[j]/allowed)
-			}
+	f.mayGuess = masses[0]*f.margin <= t.Tol*at.Peak(0)
+	for k := range t.Chain.Rewards {
+		value, _ := at.Integral(0, k)
+		allowed := [2]float64{tailShare * t.Goal(k, value)}
+		// The derivative of the law is still growing against the law.
+		slopeMass := 4 * (masses[1] + masses[0]*at.Peak(1))
+		wanted := allowed[0] / masses[0]
+		if len(tracks) > 1 {
+			allowed[1] = tailShare * t.Goal(k, at.IntegralPeak(1, k))
+			wanted = min(wanted, allowed[1]/slopeMass/2)
 		}
-	}
-	if math.IsNaN(excess) {
-		return math.Inf(1)
+		worth := f.worth(ctx, &t.Chain.Rewards[k], wanted)
+		t.tails[0][k] = worth.times(masses[0] + missing[0])
+		excess = max(excess, ratio(worth.times(masses[0]).bound, allowed[0]))
+		if len(tracks) > 1 {
+			own := f.worth(ctx, &tracks[1].rewards[k], allowed[1]/masses[0]/8)
+			t.tails[1][k] = worth.times(slopeMass + missing[1]).plus(own.times(4*masses[0] + missing[0]))
+			excess = max(excess, ratio(worth.times(slopeMass).plus(own.times(4*masses[0])).bound, allowed[1]))
+		}
 	}
 	return excess
 }
 
-// A future is the time after a clock, and what is known of the chain in it.
-type future struct {
-	*system
-	clock, elapsed, margin float64
-
-	// longest and frozen are mean times to stop, by state: the most that the
-	// rates allow, and as they stand. They are nil if there is none.
-	longest, frozen []float64
-	sought          bool
+func (t tail) times(mass float64) tail {
+	if mass == 0 {
+		return tail{}
+	}
+	return tail{t.bound * mass, t.guessed}
 }
 
-// tail bounds what a mass is still to earn of a reward. It takes no more
-// trouble than is needed to get below allowed.
-func (f *future) tail(ctx context.Context, mass []float64, r *chain.Reward, allowed float64) float64 {
-	total := floats.Sum(mass)
-	if total == 0 {
+func (t tail) plus(u tail) tail { return tail{t.bound + u.bound, t.guessed || u.guessed} }
+
+func ratio(bound, allowed float64) float64 {
+	if bound == 0 {
 		return 0
 	}
-	running := f.integral(func(lo, hi float64) float64 { return f.largest(&r.Running, lo, hi, false) })
-	var terminal float64
-	if f.Target != nil {
-		terminal = f.largest(&r.Terminal, f.clock, math.Inf(1), true)
-	}
-	if total*terminal > allowed/2 { // the target may cease to be reached
-		terminal = min(terminal, f.integral(func(lo, hi float64) float64 {
-			if arrival := f.arrival(lo, hi); arrival > 0 {
-				return arrival * f.largest(&r.Terminal, lo, hi+1, true)
-			}
-			return 0
-		}))
-	}
-	bound := total * (running + terminal)
-	if bound <= allowed || f.stopped == nil || f.Alpha > 0 || finite(f.horizon) {
-		return bound
-	}
-	now := f.largest(&r.Running, f.clock, f.clock+f.elapsed, false)
-	if total*now*f.elapsed > 1e3*allowed {
-		return bound
-	}
-	f.seek(ctx)
-	if f.longest != nil {
-		most := f.largest(&r.Running, f.clock, math.Inf(1), false)
-		bound = min(bound, total*terminal+most*floats.Dot(mass, f.longest))
-	}
-	// While much mass is left, the chain as it stands is no guide: its rates may
-	// be those of a singular start.
-	if f.frozen == nil || total > f.Tol {
-		return bound
-	}
-	estimate := max(now, f.largest(&r.Running, f.clock, f.clock+1e3*f.elapsed, false)/f.margin) *
-		max(floats.Dot(mass, f.frozen), total*f.elapsed)
-	if f.Target != nil {
-		estimate += total * f.largest(&r.Terminal, f.clock, f.clock+f.elapsed+1, true)
-	}
-	if finite(bound) { // the worst case can be absurd, as for a long queue
-		estimate *= f.margin
-	}
-	return min(bound, f.margin*estimate)
-}
-
-// integral bounds the discounted integral or sum over the future of a function
-// with the given bounds.
-func (f *future) integral(bound func(lo, hi float64) float64) float64 {
-	const negligible, pieces = 1e-13, 100
-	left := f.Start + f.horizon - f.clock
-	if f.Alpha == 0 && !finite(left) && bound(1e100, 2e100) > 1e-100 {
+	if math.IsNaN(bound) {
 		return math.Inf(1)
 	}
-	var sum, part, from float64
-	for i := 0; i < pieces && from < left; i++ {
-		width := max(from*(1+float64(i*i)/20), f.elapsed, 1e-50)
-		if f.Alpha > 0 {
-			width = (1 + float64(i)/10) / f.Alpha
+	return bound / allowed
+}
+
+// A future is the time after a clock, and what is known of the chain in it.
+type future struct {
+	*problem.Problem
+	stopped []bool
+	meter   *work.Meter
+	// left is the time to the horizon, and margin the factor on a guess.
+	clock, elapsed, left, margin float64
+	// mayGuess says that so little mass is left that the near future is some guide.
+	mayGuess bool
+
+	stopping stopping
+}
+
+func newFuture(p *problem.Problem, stopped []bool, meter *work.Meter, clock float64, last bool) *future {
+	f := &future{Problem: p, stopped: stopped, meter: meter, clock: clock, elapsed: clock - p.Start, margin: guessMargin}
+	if f.left = p.Horizon() - f.elapsed; last {
+		f.margin = lastMargin
+	}
+	return f
+}
+
+// worth returns the tail of a reward for a unit of mass. It takes no more trouble
+// than is needed to get below wanted.
+func (f *future) worth(ctx context.Context, r *chain.Reward, wanted float64) tail {
+	bound := f.integral(r, func(_, _ float64) float64 { return 0 }, true)
+	// soon is what could be earned in as long again. No bound would be far below it.
+	soon := f.piece(r, 0, min(f.elapsed, 1/f.Alpha, f.left), 0)
+	if bound <= wanted || soon > lastMargin*wanted {
+		return tail{bound: bound}
+	}
+	if f.stopped != nil {
+		if longest := f.longestTime(ctx); problem.Finite(longest) {
+			// The chain goes on for a time u with at most the probability exp(1 - u/longest).
+			bound = min(bound, math.E*f.integral(r, func(_, _ float64) float64 { return 1 / longest }, true))
 		}
-		if f.discrete() {
+		if !problem.Finite(bound) && f.margin*soon <= wanted {
+			bound = f.margin * f.integral(r, func(from, to float64) float64 { return 1 / f.typicalTime(ctx, from, to) }, false)
+		}
+	}
+	if problem.Finite(bound) || !problem.Finite(soon) && f.margin == guessMargin {
+		return tail{bound: bound}
+	}
+	if !problem.Finite(soon) { // the reward is taken to go on as it was
+		soon = f.piece(r, -min(f.elapsed, 1/f.Alpha), 0, 0)
+	}
+	if guess := f.margin * soon; guess <= wanted && f.mayGuess {
+		return tail{guess, true}
+	}
+	return tail{bound: math.Inf(1)}
+}
+
+// integral bounds what a unit of mass earns of a reward, if besides the discount
+// it falls at a rate that is given between two times from now. steady says that
+// the rate is the same throughout.
+func (f *future) integral(r *chain.Reward, rate func(from, to float64) float64, steady bool) float64 {
+	var sum, part, from float64
+	weight, decay := 1.0, f.Alpha+rate(0, min(f.elapsed, f.left))
+	for i := 0; i < mostPieces && from < f.left; i++ {
+		// The pieces grow, but so that the weight falls only by degrees.
+		width := (1 + float64(i)/10) / decay
+		if decay == 0 || !steady {
+			width = min(width, max(from*(1+float64(i*i)/20), f.elapsed, 1e-50))
+		}
+		if f.Discrete() {
 			width = math.Ceil(width)
 		}
-		to, discount := min(from+width, left), math.Exp(-f.Alpha*from)
-		if i&(i-1) == 0 && (f.Alpha > 0 || finite(left)) { // try to close the sum
-			rest := bound(f.clock+from, f.clock+left) * discount * min(left-from, 1/f.leak)
-			if rest <= sum || i == 0 && rest <= 4*bound(f.clock, f.clock+to)*min(left, 1/f.leak) && finite(rest) {
+		to := min(from+width, f.left)
+		decay = f.Alpha + rate(from, to)
+		next := weight * f.piece(r, from, to, decay)
+		if steady && i&(i-1) == 0 { // try to close the sum
+			if rest := weight * f.piece(r, from, f.left, decay); rest <= sum || i == 0 && rest <= 4*next && problem.Finite(rest) {
 				return sum + rest
 			}
 		}
-		next := bound(f.clock+from, f.clock+to) * discount * (to - from)
-		if !finite(next) { // a formula overflows, or a table ends
-			if from > 1e30 && part <= negligible*sum {
+		if !problem.Finite(next) { // a formula overflows, or is not defined
+			if i > 0 && part <= negligible*sum && (from > 1e30 || weight < 1/latest) {
 				return sum
 			}
-			if !(discount*math.Exp(-f.Alpha*f.elapsed) < f.Tol/lastMargin) {
-				return math.Inf(1)
-			}
-			if i == 0 {
-				before := f.clock - min(width, f.elapsed)
-				part = bound(before, before) * width
-			}
-			return sum + lastMargin*part
+			return math.Inf(1)
 		}
-		part, from = next, to
-		sum += part
+		part, sum, weight, from = next, sum+next, weight*math.Exp(-decay*(to-from)), to
+		if weight < leastWeight || from > latest {
+			break
+		}
 	}
-	if from < left && part > negligible*sum {
+	if from < f.left && part > negligible*sum {
 		return math.Inf(1)
 	}
 	return sum
 }
 
-// enclose returns bounds on the elements of a curve between two clock times.
-func (f *future) enclose(c *chain.Curve, from, to float64) (lo, hi []float64) {
-	if c.Width() > 0 {
-		f.Spend(f.cost.evaluate)
+// piece bounds what a unit of mass that decays at a rate earns of a reward,
+// between two times from now.
+func (f *future) piece(r *chain.Reward, from, to, decay float64) (bound float64) {
+	if f.Discrete() {
+		decay = -math.Expm1(-decay)
 	}
+	time := min(to-from, 1/decay)
+	if running := f.largest(&r.Running, from, to, false); running > 0 {
+		bound = running * time
+	}
+	if f.Target == nil {
+		return bound
+	}
+	if terminal := f.largest(&r.Terminal, from, to+f.Lag(), true); terminal > 0 {
+		if arrival := f.arrival(from, to); arrival > 0 { // the target may cease to be reached
+			bound += terminal * min(1, arrival*time)
+		}
+	}
+	return bound
+}
+
+// enclose returns bounds on the elements of a curve between two times from now.
+func (f *future) enclose(c *chain.Curve, from, to float64) (lo, hi []float64) {
+	f.meter.Spend(float64(len(c.Const) + 4*len(c.Terms) + 10*work.DriverCost*c.Width()))
 	if f.Chain.Eps == 0 {
 		return c.Enclose(0, 0)
 	}
-	return c.Enclose(f.Chain.Theta(from), f.Chain.Theta(to))
+	return c.Enclose(f.Chain.Theta(f.clock+from), f.Chain.Theta(f.clock+to))
 }
 
 // largest bounds the size of a reward, on the target or where the chain goes on.
@@ -204,15 +227,20 @@ func (f *future) largest(c *chain.Curve, from, to float64, onTarget bool) float6
 }
 
 // arrival bounds the rate into the target, and the size of its derivative.
-func (f *future) arrival(from, to float64) float64 {
-	var sum float64
-	for _, t := range f.tracks {
+func (f *future) arrival(from, to float64) (sum float64) {
+	p := f.Chain.Pattern
+	for _, t := range tracksOf(f.Chain) {
 		lo, hi := f.enclose(t.rates, from, to)
-		for _, c := range f.cuts {
-			if !f.stopped[c.from] && f.Target[f.Chain.Pattern.Col[c.entry]] {
-				sum += max(-lo[c.entry], hi[c.entry])
+		for i, stopped := range f.stopped {
+			for e := p.Start[i]; e < p.Start[i+1] && !stopped; e++ {
+				if f.Target[p.Col[e]] {
+					sum += max(-lo[e], hi[e])
+				}
 			}
 		}
+	}
+	if math.IsNaN(sum) {
+		return math.Inf(1)
 	}
 	return sum
 }

@@ -9,161 +9,193 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/slowchain/slowchain/numeric/internal/ode"
 	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/numeric/internal/work"
 )
 
-// tailShare is the share of the tolerance that is left to what comes after the
-// last step.
-const tailShare = 0.05
+// A total finds the expected sum of each reward, by the forward equation.
+type total struct {
+	*problem.Problem
+	it      *ode.Integrator
+	stopped []bool
+	// tails bound what comes after the last step of a pass, by track and reward.
+	tails [2][]tail
+}
 
-// solveSum returns the expected sum of each reward.
-func solveSum(ctx context.Context, p *problem.Problem) ([]Answer, error) {
-	t := &total{forward: newForward(newSystem(p, p.Stopped(), newMeter(ctx, p)))}
-	for j := range t.scales {
-		t.scales[j] = max(p.AbsTol[j%len(p.AbsTol)]/p.Tol, 1e-60)
-	}
-	answers, err := tighten(p.Tol*sumShare, func(tol float64) ([]Answer, float64, float64, error) {
-		return t.pass(ctx, p.Initial, p.InitialSlope, tol)
-	})
+const (
+	// tailShare is the share of the tolerance that is left to the tail.
+	tailShare = 0.05
+	// vanished is a mass that is about to be lost to underflow.
+	vanished = 1e-250
+)
+
+func newTotal(ctx context.Context, p *problem.Problem, stopped []bool, meter *work.Meter) *total {
+	t := &total{Problem: p, stopped: stopped, it: NewIntegrator(ctx, p, Equation{Stopped: stopped, Meter: meter})}
+	t.it.Tol.Scales = floats.ScaleTo(make([]float64, len(p.AbsTol)), 1/p.Tol, p.AbsTol)
+	return t
+}
+
+func solveSum(ctx context.Context, p *problem.Problem) ([]problem.Answer, error) {
+	t := newTotal(ctx, p, p.Stopped(), nil)
+	answers, err := tighten(&t.it.Tol, func() ([]problem.Answer, shortfall, error) { return t.pass(ctx) })
 	if err == nil && p.ByState == problem.Values {
 		err = t.addValues(ctx, answers)
 	}
 	return answers, err
 }
 
-type total struct {
-	*forward
-	// stop is where the last pass ended, and tails bounds what came after it.
-	stop  float64
-	tails []float64 // by track, then reward
-}
-
-// last returns the clock time that no march passes. Later than 1e100, a mass
-// times a rate could underflow while the mass still matters.
+// last returns the clock time that no integration passes. Later than 1e100, a
+// mass times a rate could underflow while the mass still matters.
 func (t *total) last() float64 {
-	if t.discrete() {
-		return min(t.Start+t.horizon, 1<<53)
+	if t.Discrete() {
+		return min(t.Start+t.Horizon(), problem.MaxSteps)
 	}
-	return min(t.Start+t.horizon, max(t.Start, 0)+1e100/max(t.Chain.Eps, 1))
+	return min(t.Start+t.Horizon(), max(t.Start, 0)+1e100/max(t.Chain.Eps, 1))
 }
 
-// pass marches a law until the horizon, or until the rest does not matter.
-func (t *total) pass(ctx context.Context, law, slope []float64, tol float64) (answers []Answer, excess, floor float64, err error) {
-	x := t.start(law, slope)
-	if err := t.collectAtStart(x, law, slope); err != nil {
-		return nil, 0, 0, err
+// pass takes the law to the horizon, or until the rest does not matter.
+func (t *total) pass(ctx context.Context) (answers []problem.Answer, s shortfall, err error) {
+	x := initialState(t.it, t.Problem)
+	if err := t.collectAtStart(x); err != nil {
+		return nil, s, err
 	}
-	m := newMarch(t.system, t.forward, len(x), true)
-	m.set(x, t.Start, t.last())
-	if err := t.follow(ctx, m, tol); err != nil {
-		return nil, 0, 0, err
+	t.it.Start(x, t.Start, t.last())
+	if err := t.follow(ctx); err != nil {
+		return nil, s, err
 	}
-	t.stop = m.clock()
-	answers = make([]Answer, len(t.Chain.Rewards))
+	at := t.it.Read(t.it.Clock())
+	answers = make([]problem.Answer, len(t.Chain.Rewards))
 	for k := range answers {
-		a := &answers[k]
-		_, earned := t.block(m.x, 0)
-		rounding := m.rounding * max(t.reached[k], math.Abs(earned[k]))
-		a.Value, a.Error = earned[k], errorMargin*t.errors[k]+t.tails[k]+rounding
-		if j := len(answers) + k; len(t.tracks) > 1 {
-			_, earned := t.block(m.x, 1)
-			a.Slope, a.SlopeError = earned[k], errorMargin*t.errors[j]+t.tails[j]+slopeSlack*m.rounding*t.reached[j]
+		a, size := &answers[k], at.IntegralPeak(0, k)
+		a.Method = problem.Direct
+		a.Value, a.Error = at.Integral(0, k)
+		a.Error += t.tails[0][k].bound
+		if t.Chain.Tangent != nil {
+			slope, bound := at.Integral(1, k)
+			a.Slope = &problem.Estimate{Value: slope, Error: bound + t.tails[1][k].bound}
 		}
-		if e := excessOf(t.Problem, k, *a); e > excess {
-			excess, floor = e, e*rounding/a.Error
+		if t.tails[0][k].guessed || t.tails[1][k].guessed {
+			a.Doubts = []problem.Doubt{{Cause: problem.UnboundedTail, At: t.it.Clock()}}
 		}
-		t.scales[k] = max(t.Goal(k, a.Value)/t.Tol, t.scales[k])
+		if err := judge(t.Problem, k, a, size); err != nil {
+			return nil, s, err
+		}
+		goal, scale := t.Goal(k, a.Value), &t.it.Tol.Scales[k]
+		s.note(a.Error, at.Rounding()*size, goal)
+		*scale = max(*scale, goal/t.Tol)
 	}
-	return answers, excess, floor, nil
+	return answers, s, nil
 }
 
 // collectAtStart pays the terminal reward to the mass that starts on the target.
-func (t *total) collectAtStart(x, law, slope []float64) error {
-	pay := func(earned, mass []float64, from *track) error {
-		for k := range earned {
-			if err := t.evaluate(t.scratch, &from.rewards[k].Terminal, t.Chain.Theta(t.Start)); err != nil {
-				return err
-			}
-			for i, p := range mass {
-				if t.Target[i] {
-					earned[k] += p * t.scratch[i]
-				}
-			}
-		}
-		return nil
-	}
+func (t *total) collectAtStart(x ode.State) error {
 	if t.Target == nil {
 		return nil
 	}
-	_, earned := t.block(x, 0)
-	if err := pay(earned, law, t.tracks[0]); err != nil || len(t.tracks) == 1 {
-		return err
-	}
-	_, earned = t.block(x, 1)
-	return errors.Join(pay(earned, slope, t.tracks[0]), pay(earned, law, t.tracks[1]))
-}
-
-// follow marches on until the tails are small enough.
-func (t *total) follow(ctx context.Context, m *march, tol float64) error {
-	t.tails = make([]float64, len(t.errors))
-	t.Begin()
-	fading := t.Alpha > 0 || t.stopped != nil
-	initial := vec.AbsSum(m.x[:t.n])
-	// A bound is dear, so it is sought only when the mass has fallen as far as
-	// the last one asks, or the work has doubled.
-	low, due := initial*t.Tol, t.Spent()+200*(t.cost.evaluate+t.cost.product)
-	for m.ahead(t.Start+t.horizon) > 0 {
-		fault := work.ErrTooLong
-		mass := vec.AbsSum(m.x[:t.n]) + vec.AbsSum(m.carried[aligned].now()[:t.n])
-		// Less care is needed as the mass falls, but the little that is left may yet earn much.
-		t.unit = max(min(1, mass*min(max(coarsest/(t.Tol*sumShare), 1), 1e3)), tiny)
-		if m.ahead(m.end) > 0 {
-			if fault = m.advance(ctx, m.end, tol); fault == nil {
-				fault = t.Check(ctx, max((m.clock()-t.Start)/t.horizon, math.Log(mass/initial)/math.Log(t.Tol*tailShare)))
+	tracks, paid := tracksOf(t.Chain), make([]float64, t.Chain.Len())
+	for order, track := range tracks {
+		for k := range track.rewards {
+			if err := track.rewards[k].Terminal.At(paid, t.Chain.Theta(t.Start)); err != nil {
+				return err
 			}
-		}
-		if !finite(vec.Sum(m.x)) {
-			return unbounded(m)
-		}
-		if fading && ctx.Err() == nil && (fault != nil || mass <= low || t.Spent() >= due) {
-			excess := t.boundTails(ctx, m, fault != nil)
-			if excess <= 1 || fault != nil && excess*tailShare <= 0.5 {
-				return nil
+			for sum := order; sum < len(tracks); sum++ {
+				for i, mass := range x.Vector(sum-order, 0) {
+					if t.Target[i] {
+						x.Integrals(sum)[k] += mass * paid[i]
+					}
+				}
 			}
-			if t.Alpha > 0 && mass < 1e-250 { // it is about to be lost to underflow
-				return unbounded(m)
-			}
-			low, due = mass/min(1.5*excess, 1e3), t.Spent()+t.SpentInPass()
-		}
-		if errors.Is(fault, work.ErrTooLong) {
-			return t.unfinished(m)
-		}
-		if fault != nil {
-			return fault
 		}
 	}
-	clear(t.tails)
 	return nil
 }
 
-func unbounded(m *march) error {
-	return fmt.Errorf("the sum overflows at time %.6g: the reward grows about as fast as it is discounted, or faster, so give a horizon or a higher discount rate", m.clock())
+// follow steps on until the tails are small enough.
+func (t *total) follow(ctx context.Context) error {
+	it, horizon, rewards := t.it, t.Start+t.Horizon(), len(t.Chain.Rewards)
+	t.tails = [2][]tail{make([]tail, rewards), make([]tail, rewards)}
+	if t.Alpha == 0 && t.stopped == nil && horizon == t.last() {
+		return t.explain(it.Run(ctx, horizon))
+	}
+	law := it.Current().Vector(0, 0)
+	initial := vec.AbsSum(law)
+	it.Done = func() float64 {
+		return max((it.Clock()-t.Start)/t.Horizon(), math.Log(vec.AbsSum(law)/initial)/math.Log(t.Tol*tailShare))
+	}
+	// A bound costs much, so it is sought only when the mass has fallen as far as
+	// the last one asks, or the work has doubled.
+	costs, first := work.CostsOf(t.Chain), t.firstChunk()
+	low, due := initial*t.Tol, it.Meter.Spent()+1000*(costs.Evaluate+costs.Product)
+	for goal := t.Start; it.Ahead(horizon) > 0; {
+		fault := work.ErrTooLong
+		if it.Ahead(t.last()) > 0 {
+			// Heading for twice the time so far, a step cannot go far past what is needed.
+			if it.Ahead(goal) <= 0 {
+				goal = min(it.Clock()+max(it.Clock()-t.Start, first), t.last())
+			}
+			fault = it.Step(ctx, goal)
+		}
+		mass := vec.AbsSum(law)
+		if !problem.Finite(mass + vec.Sum(it.Current().Integrals(0))) {
+			return t.overflow()
+		}
+		if it.Ahead(horizon) > 0 && ctx.Err() == nil && (fault != nil || mass <= low || it.Meter.Spent() >= due) {
+			excess := t.boundTails(ctx, fault != nil || mass < vanished)
+			switch {
+			case excess <= 1 || fault != nil && excess*tailShare <= 0.5:
+				return nil
+			case mass < vanished && t.Alpha > 0 && math.IsInf(excess, 1):
+				return t.overflow()
+			case mass < vanished && vec.AbsSum(it.Current().Vector(len(tracksOf(t.Chain))-1, 0)) < vanished:
+				return nil
+			}
+			low, due = mass/min(1.5*excess, 1e3), it.Meter.Spent()+it.Meter.SpentInPass()
+		}
+		if fault != nil {
+			return t.explain(fault)
+		}
+	}
+	clear(t.tails[0])
+	clear(t.tails[1])
+	return nil
 }
 
-// unfinished words the error for a march that was given up.
-func (t *total) unfinished(m *march) error {
-	if t.Target == nil || t.Alpha > 0 {
-		return fmt.Errorf("at time %.6g the sum is far from complete, and %w: give a shorter horizon or a higher discount rate", m.clock(), work.ErrTooLong)
+// firstChunk returns a time in which not much is lost.
+func (t *total) firstChunk() float64 {
+	first := 8 * jumpTime(t.Problem, t.Start)
+	if t.Alpha > 0 && (first == 0 || t.stopped == nil || first > 2/t.Alpha) {
+		first = 2 / t.Alpha
 	}
-	law := m.x[:t.n]
+	if first == 0 {
+		first = 1
+	}
+	if t.Discrete() {
+		return math.Ceil(first)
+	}
+	return max(first, 64*problem.Ulp*math.Abs(t.Start))
+}
+
+func (t *total) overflow() error {
+	return problem.Questionf("the sum overflows at time %.6g: the reward grows about as fast as it is discounted, or faster, so give a horizon or a higher discount rate", t.it.Clock())
+}
+
+// explain words the error for a pass that was given up.
+func (t *total) explain(fault error) error {
+	if !errors.Is(fault, work.ErrTooLong) {
+		return fault
+	}
+	if t.Target == nil || t.Alpha > 0 {
+		return fmt.Errorf("at time %.6g the sum is far from complete, and %w: give a shorter horizon or a higher discount rate", t.it.Clock(), fault)
+	}
+	law := t.it.Current().Vector(0, 0)
 	var names []string
-	for i, most := 0, floats.Max(law); i < t.n && len(names) < 4; i++ {
+	for i, most := 0, floats.Max(law); i < len(law) && len(names) < 4; i++ {
 		if law[i] >= most/2 {
 			names = append(names, t.Chain.States.Name(i))
 		}
 	}
 	return fmt.Errorf("at time %.6g the chain has not reached the target with probability %.3g, and is mostly in %s; it may never do so, and %w: keep the rates toward the target from dying out, or give a discount rate",
-		m.clock(), vec.Sum(law), strings.Join(names, "; "), work.ErrTooLong)
+		t.it.Clock(), vec.Sum(law), strings.Join(names, "; "), fault)
 }

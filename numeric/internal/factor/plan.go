@@ -61,6 +61,16 @@ func Analyze(ctx context.Context, p *sparse.Pattern, maxMemory int64) (*Plan, er
 	return best, nil
 }
 
+// AnalysisCost returns the rough time of [Analyze] in nanoseconds.
+func AnalysisCost(p *sparse.Pattern) float64 {
+	if below, above := bandwidths(p); below <= 1 && above <= 1 {
+		return float64(len(p.Col))
+	}
+	return orderingCost(p)
+}
+
+func orderingCost(p *sparse.Pattern) float64 { return 900*float64(p.Len()) + 40*float64(len(p.Col)) }
+
 // candidates returns the plans that are worth comparing.
 func candidates(ctx context.Context, p *sparse.Pattern, limit float64) []*Plan {
 	below, above := bandwidths(p)
@@ -76,7 +86,7 @@ func candidates(ctx context.Context, p *sparse.Pattern, limit float64) []*Plan {
 	}
 	// Ordering takes time and memory, so it is tried only if it may pay.
 	n, entries := float64(p.Len()), float64(len(p.Col))
-	if toBeat > 900*n+40*entries && limit > 100*n+24*entries {
+	if toBeat > orderingCost(p) && limit > 100*n+24*entries {
 		if plan := planSparse(ctx, p, limit, toBeat); plan != nil {
 			plans = append(plans, plan)
 		}

@@ -28,6 +28,7 @@ const (
 	UncheckedSlope                // a check of the sensitivity would cost too much
 	UncheckedStencil              // a check of the finite differences would cost too much
 	UnboundedTail                 // no bound was found on what is earned after At
+	UnresolvedInTime              // the error of the integration is too large to be estimated
 	LateReward                    // what is earned near At may outweigh the decay
 	CoarseNodes                   // the value moves by Size when the nodes are refined
 	JumpBetweenNodes              // the quadrature cannot be split at the jump of Detail

@@ -16,3 +16,13 @@ func backward(x, t []float64, k int)               { backwardGo(x, t, k) }
 func update(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64, ldc int) {
 	updateGo(m, n, k, a, lda, b, ldb, c, ldc)
 }
+
+func product(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks, start, source []int32) {
+	productGo(dst, keep, base, gain, coefs, x, blocks, start, source)
+}
+
+func combineBlocks(dst, coefs []float64, xs [][]float64, blocks []int32) {
+	combineBlocksGo(dst, coefs, xs, blocks)
+}
+
+func absSumBlocks(x []float64, blocks []int32) float64 { return absSumBlocksGo(x, blocks) }

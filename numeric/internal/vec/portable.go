@@ -73,9 +73,9 @@ func scaleGo(dst []float64, a float64, x []float64) {
 }
 
 func combineGo(dst, coefs []float64, xs [][]float64) {
-	var block [128]float64
-	for at := 0; at < len(dst); at += len(block) {
-		acc := block[:min(len(block), len(dst)-at)]
+	var part [128]float64
+	for at := 0; at < len(dst); at += len(part) {
+		acc := part[:min(len(part), len(dst)-at)]
 		scaleGo(acc, coefs[0], xs[0][at:at+len(acc)])
 		for j := 1; j < len(coefs); j++ {
 			axpyGo(coefs[j], xs[j][at:at+len(acc)], acc)
@@ -116,4 +116,49 @@ func backwardGo(x, t []float64, k int) {
 		x[j] += dotGo(t[at:], rest)
 		t = t[:at]
 	}
+}
+
+// block returns the elements of a blocked vector from an index on.
+func block(x []float64, at int32) *[Lanes]float64 { return (*[Lanes]float64)(x[at:]) }
+
+// normal rounds to zero what is about to become subnormal, and slow.
+func normal(x float64) float64 {
+	if math.Abs(x) < 0x1p-1022 {
+		return 0
+	}
+	return x
+}
+
+func productGo(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks, start, source []int32) {
+	for _, b := range blocks {
+		var s0, s1, s2, s3, s4, s5, s6, s7 float64
+		for p := start[b]; p < start[b+1]; p++ {
+			c, v := block(coefs, Lanes*p), block(x, source[p])
+			s0, s1, s2, s3 = s0+c[0]*v[0], s1+c[1]*v[1], s2+c[2]*v[2], s3+c[3]*v[3]
+			s4, s5, s6, s7 = s4+c[4]*v[4], s5+c[5]*v[5], s6+c[6]*v[6], s7+c[7]*v[7]
+		}
+		to, from := block(dst, Lanes*b), block(base, Lanes*b)
+		for i, sum := range [Lanes]float64{s0, s1, s2, s3, s4, s5, s6, s7} {
+			to[i] = normal(keep*from[i] + gain*sum)
+		}
+	}
+}
+
+func combineBlocksGo(dst, coefs []float64, xs [][]float64, blocks []int32) {
+	for _, b := range blocks {
+		var s0, s1, s2, s3, s4, s5, s6, s7 float64
+		for j, c := range coefs {
+			v := block(xs[j], Lanes*b)
+			s0, s1, s2, s3 = s0+c*v[0], s1+c*v[1], s2+c*v[2], s3+c*v[3]
+			s4, s5, s6, s7 = s4+c*v[4], s5+c*v[5], s6+c*v[6], s7+c*v[7]
+		}
+		*block(dst, Lanes*b) = [Lanes]float64{s0, s1, s2, s3, s4, s5, s6, s7}
+	}
+}
+
+func absSumBlocksGo(x []float64, blocks []int32) (sum float64) {
+	for _, b := range blocks {
+		sum += absSumGo(block(x, Lanes*b)[:])
+	}
+	return sum
 }

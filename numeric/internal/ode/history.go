@@ -1,4 +1,4 @@
-package direct
+package ode
 
 import (
 	"gonum.org/v1/gonum/floats"
@@ -20,6 +20,8 @@ type history [maxOrder + 3][]float64
 
 // coefs has one number for each difference.
 type coefs [maxOrder + 3]float64
+
+func (d *history) now() []float64 { return d[0] }
 
 // reset makes x the whole history.
 func (d *history) reset(x []float64) {

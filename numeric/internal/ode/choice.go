@@ -1,0 +1,189 @@
+package ode
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/slowchain/slowchain/numeric/internal/work"
+)
+
+// A choice holds what the next method in continuous time is chosen by.
+//
+// The cost of uniformization is known beforehand, so it is the default. Another
+// method is tried where it is expected to cost less, and dropped if it does not.
+// A failure puts off the next trial, so that trials take a small share of the work.
+type choice struct {
+	// explicit says that the last step was by uniformization. Such a step gives the
+	// cost of a term, and the relative speed of the state, which is +Inf if unknown.
+	explicit        bool
+	termCost, speed float64
+
+	// krylovStep is the longest step that the Krylov method should manage.
+	krylovStep float64
+
+	// The BDF is not tried before the meter stands at bdfDue.
+	bdfDue float64
+	// The BDF began with the meter at begun, and is judged over windows of steps.
+	begun  float64
+	steps  int
+	window struct{ spent, clock, step float64 }
+}
+
+const (
+	// typicalDimension is assumed for the first step of the Krylov method.
+	typicalDimension = 16
+	// startupSteps is about how many the BDF takes to reach its order and step.
+	startupSteps = 48
+	// bdfAdvantage is the gain that the BDF has to promise, since its step is a
+	// guess, and since it ends the work on the likely states.
+	bdfAdvantage = 2
+	// patience is how many times the cost of a trial, or of the analysis of the
+	// pattern, is spent on uniformization before that is risked.
+	patience = 4
+)
+
+// forget drops what belongs to one state.
+func (c *choice) forget() { c.termCost, c.speed, c.krylovStep = 0, math.Inf(1), math.Inf(1) }
+
+func (it *Integrator) stepContinuous(ctx context.Context, to float64) error {
+	c := &it.choice
+	if it.enter() || it.bdf.order > 0 && !it.bdfKeepsUp() {
+		it.bdf.stop()
+		c.speed = math.Inf(1)
+	}
+	if it.bdf.order == 0 {
+		if done, err := it.stepKrylov(ctx, to); done || err != nil {
+			c.explicit = c.explicit && !done
+			return err
+		}
+		if !it.bdfPays(to) {
+			return it.stepExplicit(ctx, to)
+		}
+		if err := it.bdf.start(); err != nil {
+			return err
+		}
+		c.explicit, c.begun, c.steps = false, it.Meter.Spent(), 0
+	}
+	return it.bdf.advanceOnce(ctx)
+}
+
+func (it *Integrator) stepExplicit(ctx context.Context, to float64) error {
+	if it.uniformization == nil {
+		it.uniformization = newUniformization(it)
+	}
+	c, u, before := &it.choice, it.uniformization, it.Clock()
+	err := u.step(ctx, to)
+	if err != nil {
+		return err
+	}
+	c.explicit, c.termCost = true, u.series.termCost*float64(it.columns)
+	c.krylovStep += math.Abs(it.Clock()-before) / patience
+	// If only a factorization would do, it is the memory that is short.
+	if math.IsInf(it.cost.factor, 1) && it.explicitCost(u.rate, it.Ahead(to)) > work.Limit {
+		return errors.Join(ctx.Err(), it.priceSolves())
+	}
+	return nil
+}
+
+// explicitCost returns that of uniformization over a time.
+func (it *Integrator) explicitCost(rate, h float64) float64 {
+	each := it.cost.term
+	if it.choice.explicit && it.choice.termCost > 0 {
+		each = it.choice.termCost
+	}
+	if !it.Span && (it.estimate.carrying || !it.Tol.Likely) {
+		each *= carryingCost
+	}
+	return each * seriesTerms(rate*h)
+}
+
+// pays reports whether a test of costs holds. It has the pattern analysed only if
+// the test holds for the cheapest solves, and the stake is worth the analysis.
+func (it *Integrator) pays(stake float64, test func() bool) bool {
+	if !test() {
+		return false
+	}
+	if it.cost.priced {
+		return true
+	}
+	return stake+it.Meter.Spent() > patience*it.cost.analysis && it.priceSolves() == nil && test()
+}
+
+// stepKrylov takes a step if the rates are constant and it pays, and reports
+// whether it did.
+func (it *Integrator) stepKrylov(ctx context.Context, to float64) (bool, error) {
+	if !it.walk.here.constant {
+		return false, nil
+	}
+	if err := it.evaluateConstant(); err != nil {
+		return false, err
+	}
+	c, k, limit := &it.choice, &it.krylov, it.nearer(to)
+	var rate float64
+	if c.explicit && c.termCost > 0 && (it.uniformization.likely || it.uniformization.generators[0].theta == it.theta) {
+		rate = it.uniformization.rate
+	} else {
+		rate = it.fastest()
+	}
+	if k.dimension == 0 {
+		k.dimension = typicalDimension
+	}
+	for {
+		h := evenly(min(it.Ahead(limit), c.krylovStep), it.Ahead(limit))
+		explicit := it.explicitCost(rate, h)
+		if !it.pays(explicit, func() bool {
+			// Factors that last to the end of the stretch are paid for over all of it.
+			steps := min(it.Ahead(it.walk.here.end)/h, max(math.Abs(it.Clock()-it.from)/h, 1), patience)
+			if k.reusable(h) {
+				steps = math.Inf(1)
+			}
+			return it.cost.krylovStep(k.dimension)+it.cost.factor/steps < explicit
+		}) {
+			return false, nil
+		}
+		done, err := k.try(ctx, h, limit)
+		if done && k.dimension <= mostDimension*3/4 {
+			c.krylovStep = max(c.krylovStep, h*float64(mostDimension)/float64(k.dimension))
+		}
+		if done || err != nil {
+			return done, err
+		}
+		c.krylovStep = h / 3
+	}
+}
+
+// bdfPays says that the BDF is expected to cost less than uniformization. Its
+// step is guessed from how fast the state and the drivers change.
+func (it *Integrator) bdfPays(to float64) bool {
+	c, here := &it.choice, it.walk.here
+	if math.IsInf(c.speed, 1) || !c.explicit || it.Meter.Spent() < c.bdfDue {
+		return false
+	}
+	radians := math.Pow((maxOrder+1)*it.Tol.loosened(), 1.0/(maxOrder+1))
+	room := it.Ahead(it.end)
+	if here.broken {
+		room = it.Ahead(here.end)
+	}
+	step, rate := min(radians/(2*c.speed), here.widest*min(4*radians, 1), room), it.uniformization.rate
+	return it.pays(it.explicitCost(rate, min(room, it.Ahead(to))), func() bool {
+		return bdfAdvantage*(startupSteps+room/step)*it.cost.bdfStep() < it.explicitCost(rate, room)
+	})
+}
+
+// bdfKeepsUp says that the BDF costs no more than uniformization would, or that
+// its step is still growing.
+func (it *Integrator) bdfKeepsUp() bool {
+	c := &it.choice
+	if c.steps++; c.steps%startupSteps != 0 {
+		return true
+	}
+	last, spent := c.window, it.Meter.Spent()
+	c.window.spent, c.window.clock, c.window.step = spent, it.Clock(), it.bdf.step
+	if c.steps == startupSteps || it.bdf.step > 2*last.step ||
+		spent-last.spent < bdfAdvantage*it.explicitCost(it.fastest(), math.Abs(it.Clock()-last.clock)) {
+		return true
+	}
+	c.bdfDue = spent + patience*min(spent-c.begun, 2*(spent-last.spent))
+	return false
+}

@@ -1,0 +1,249 @@
+package ode
+
+import (
+	"math"
+	"slices"
+
+	"github.com/slowchain/slowchain/numeric/internal/vec"
+)
+
+// An expansion writes a curve over one step as a sum of terms, each a fixed
+// matrix or column times a polynomial. With few drivers there is a term for each,
+// whose matrix is built once for all steps. With many there is one for each power.
+type expansion struct {
+	fit
+	system *system
+	matrix bool
+
+	terms []*term // the first is constant
+	// The constant term was last built for these values of the drivers or, if that
+	// is nil, from the system's numbers at theta.
+	base    term
+	drivers []float64
+	theta   float64
+
+	byDriver, byPower []*term
+	layouts           map[entries]*layout
+	values            []float64 // scratch, by driver
+}
+
+// A term is a matrix or a column, times a polynomial.
+type term struct {
+	layout *layout   // nil for a column
+	values []float64 // the coefficients of the matrix, or the blocked column
+	// out is the blocked rate of leaving each state, and spread by block the
+	// largest sum of sizes in a row. largest is the largest size in a column.
+	out, spread []float64
+	largest     float64
+
+	polynomial []float64
+}
+
+// variation bounds how far the polynomial moves, for complex s too.
+func (t *term) variation() float64 { return vec.AbsSum(t.polynomial[1:]) }
+
+// mostDrivers is the width of a curve up to which its terms may go by driver.
+const mostDrivers = 12
+
+// entries names a set of them: those that a driver moves, or one of these.
+type entries int32
+
+const (
+	allEntries entries = -1 - iota
+	constantEntries
+	varyingEntries
+)
+
+func newExpansion(s *system, c *Curve, matrix bool) *expansion {
+	e := &expansion{fit: fit{curve: c}, system: s, matrix: matrix, theta: math.NaN()}
+	e.base.polynomial = []float64{1}
+	return e
+}
+
+// hold makes the curve constant, with the system's numbers.
+func (e *expansion) hold(values, kill []float64) {
+	e.terms = append(e.terms[:0], &e.base)
+	e.degree, e.relative, e.absolute, e.clockRounding = 0, 0, 0, 0
+	if e.system.theta != e.theta && (e.curve.Width > 0 || e.base.values == nil) {
+		e.build(&e.base, allEntries, values, kill)
+		e.drivers, e.theta = nil, e.system.theta
+	}
+}
+
+// expand sets the terms from the fit. It overwrites scratch, which has the
+// length of the curve.
+func (e *expansion) expand(scratch []float64) {
+	e.terms = append(e.terms[:0], &e.base)
+	c, set := e.curve, allEntries
+	e.values = append(e.values[:0], e.power(0)...)
+	if c.Width > min(mostDrivers, e.degree+2) {
+		e.addPowers(scratch)
+	} else if e.addDrivers(scratch); c.Width > 0 && len(e.terms) > c.Width {
+		set = constantEntries
+	}
+	if e.base.values != nil && (c.Width == 0 || slices.Equal(e.values, e.drivers)) {
+		return
+	}
+	copy(scratch, c.Const)
+	c.add(scratch, e.values)
+	e.build(&e.base, set, scratch, nil)
+	e.drivers, e.theta = append(e.drivers[:0], e.values...), math.NaN()
+}
+
+// addPowers adds a term for each power but the 0th.
+func (e *expansion) addPowers(scratch []float64) {
+	for j := 1; j <= e.degree; j++ {
+		if j > len(e.byPower) {
+			e.byPower = append(e.byPower, &term{polynomial: append(make([]float64, j), 1)})
+		}
+		clear(scratch)
+		e.curve.add(scratch, e.power(j))
+		e.build(e.byPower[j-1], varyingEntries, scratch, nil)
+	}
+	e.terms = append(e.terms, e.byPower[:e.degree]...)
+}
+
+// addDrivers adds a term for each driver that varies, and takes it out of the values.
+func (e *expansion) addDrivers(scratch []float64) {
+	if e.byDriver == nil {
+		e.byDriver = make([]*term, e.curve.Width)
+	}
+	for d, t := range e.byDriver {
+		var polynomial [maxDegree + 1]float64
+		for j := range e.degree + 1 {
+			polynomial[j] = e.power(j)[d]
+		}
+		if vec.AbsSum(polynomial[1:]) == 0 {
+			continue
+		}
+		if t == nil {
+			t = new(term)
+			unit := make([]float64, e.curve.Width)
+			unit[d] = 1
+			clear(scratch)
+			e.curve.add(scratch, unit)
+			e.build(t, entries(d), scratch, nil)
+		}
+		t.polynomial = append(t.polynomial[:0], polynomial[:e.degree+1]...)
+		e.byDriver[d], e.terms, e.values[d] = t, append(e.terms, t), 0
+	}
+}
+
+// largest bounds a column over the step.
+func (e *expansion) largest() (bound float64) {
+	for _, t := range e.terms {
+		bound += t.largest * vec.AbsSum(t.polynomial)
+	}
+	return bound
+}
+
+// build sets the matrix or column of a term. kill may be nil.
+func (e *expansion) build(t *term, set entries, values, kill []float64) {
+	s := e.system
+	s.Meter.Spend(assemblyCost * float64(len(values)))
+	if !e.matrix {
+		if t.values == nil {
+			t.values = make([]float64, vec.BlockedLen(s.n))
+		}
+		copy(t.values[vec.Lanes:], values)
+		t.largest = vec.MaxAbs(values)
+		return
+	}
+	if l := e.layout(set); t.layout != l {
+		t.layout, t.values = l, vec.Make[float64](l.Len()+1)
+		t.out, t.spread = make([]float64, vec.BlockedLen(s.n)), make([]float64, vec.BlockedLen(s.n)/vec.Lanes)
+	}
+	clear(t.spread)
+	start, l := s.Chain.Pattern.Start, t.layout
+	for i, diagonal := range l.diagonal {
+		if diagonal == l.nowhere() {
+			continue
+		}
+		var out, spread float64
+		if kill != nil {
+			out = kill[i]
+		}
+		places := l.places[start[i]:start[i+1]]
+		for k, a := range values[start[i]:][:len(places)] {
+			t.values[places[k]] = a
+			out, spread = out+a, spread+math.Abs(a)
+		}
+		t.values[diagonal], t.out[vec.Lanes+i] = -out, out
+		if b := vec.BlockOf(int32(i)); spread > t.spread[b] {
+			t.spread[b] = spread
+		}
+	}
+}
+
+// A layout places a set of the entries of L, with their diagonal, in a matrix that
+// multiplies as the equation does.
+type layout struct {
+	*vec.Diagonals
+	places, diagonal []int32 // by entry and by state
+}
+
+// nowhere is the place of what is left out: a spare one past the coefficients.
+func (l *layout) nowhere() int32 { return int32(l.Len()) }
+
+func (e *expansion) layout(set entries) *layout {
+	if e.layouts[set] == nil {
+		if e.layouts == nil {
+			e.layouts = map[entries]*layout{}
+		}
+		e.layouts[set] = newLayout(e.system, e.members(set))
+	}
+	return e.layouts[set]
+}
+
+// members marks the entries of a set.
+func (e *expansion) members(set entries) []bool {
+	in := make([]bool, len(e.curve.Const))
+	for i, a := range e.curve.Const {
+		in[i] = a != 0 && (set == allEntries || set == constantEntries)
+	}
+	for _, t := range e.curve.Terms {
+		if set == allEntries || set == varyingEntries || set == entries(t.Driver) {
+			in[t.Index] = true
+		}
+	}
+	return in
+}
+
+func newLayout(s *system, in []bool) *layout {
+	p := s.Chain.Pattern
+	// each yields the entries that have a place, with -1 for the diagonal.
+	each := func(yield func(from, to, entry int32)) {
+		for i := range int32(s.n) {
+			leaves := false
+			for e := p.Start[i]; e < p.Start[i+1] && !s.stopped(i); e++ {
+				if leaves = leaves || in[e]; in[e] && !s.stopped(p.Col[e]) {
+					yield(i, p.Col[e], e)
+				}
+			}
+			if leaves {
+				yield(i, i, -1)
+			}
+		}
+	}
+	matrix, places := vec.NewDiagonals(s.n, func(yield func(row, column int32)) {
+		each(func(from, to, _ int32) {
+			if s.Backward {
+				yield(from, to)
+			} else {
+				yield(to, from)
+			}
+		})
+	})
+	l := &layout{Diagonals: matrix}
+	l.places, l.diagonal = slices.Repeat([]int32{l.nowhere()}, len(in)), slices.Repeat([]int32{l.nowhere()}, s.n)
+	each(func(from, _, entry int32) {
+		if entry < 0 {
+			l.diagonal[from] = places[0]
+		} else {
+			l.places[entry] = places[0]
+		}
+		places = places[1:]
+	})
+	s.Meter.Spend(layoutCost * float64(len(in)))
+	return l
+}

@@ -1,0 +1,170 @@
+package ode
+
+import (
+	"context"
+	"math"
+
+	"github.com/slowchain/slowchain/numeric/internal/vec"
+)
+
+// An Integrator takes a state through time. It can be started any number of
+// times, and keeps what it has learnt of the system. It serves one goroutine.
+type Integrator struct {
+	*system
+	Tol Tolerance
+	// Done, if not nil, tells the meter what share of the work is done. Otherwise
+	// that is the share of the time.
+	Done func() float64
+
+	// The clock is kept in two parts, so that short steps still count far from 0.
+	origin, elapsed float64
+	direction       float64 // 1 or -1
+	from, end       float64
+	walk            walk
+
+	x        State
+	peaks    peaks
+	estimate estimate
+	// next and local are the result and the error of the step being tried.
+	next, local []float64
+
+	uniformization *uniformization // nil until it is used
+	krylov         krylov
+	bdf            bdf
+	sampling       sampling
+	choice         choice
+}
+
+// New returns an integrator, which needs a tolerance and a start.
+func New(def System) *Integrator {
+	s := newSystem(def)
+	it := &Integrator{system: s, direction: 1, x: s.NewState(), next: s.NewState().flat, local: s.NewState().flat}
+	if s.Backward {
+		it.direction = -1
+	}
+	it.peaks.integrals = make([]float64, s.tracks*s.integrals)
+	it.estimate = newEstimate(s.shape)
+	it.krylov.Integrator, it.bdf.Integrator = it, it
+	return it
+}
+
+// Start begins at a clock time with a copy of x, which has no error, and heads
+// for a time that it will never pass.
+func (it *Integrator) Start(x State, from, end float64) {
+	it.bdf.order = 0
+	copy(it.x.flat, x.flat)
+	it.mask(it.x)
+	it.estimate.reset()
+	it.peaks.vector = [2]float64{}
+	clear(it.peaks.integrals)
+	it.notePeaks()
+	it.from = from
+	it.head(from, end)
+	it.Meter.Begin()
+}
+
+// head sets the clock, and takes its time for a breakpoint.
+func (it *Integrator) head(from, end float64) {
+	it.origin, it.elapsed, it.end = from, 0, end
+	it.walk.begin(it.Chain.Theta(from), from)
+	it.sampling = sampling{}
+	it.choice.forget()
+}
+
+// Jump goes on toward a new end, once the old one is reached. First it applies
+// an affine map, unless that is nil, to the state. It applies the map without
+// its sources to the errors, so it must not expand the norm of a vector.
+func (it *Integrator) Jump(apply func(x State, sources bool), end float64) {
+	it.bdf.stop()
+	if apply != nil {
+		apply(it.x, true)
+		it.mask(it.x)
+		for _, e := range it.estimate.live() {
+			apply(it.view(e.now()), false)
+			it.mask(it.view(e.now()))
+		}
+		it.estimate.rounding += ulp
+		it.noteStep(0)
+	}
+	it.head(it.end, end)
+}
+
+// Clock returns the time that the steps have reached.
+func (it *Integrator) Clock() float64 { return it.origin + it.direction*it.elapsed }
+
+// Ahead returns how far a clock time lies in the direction of the integration.
+func (it *Integrator) Ahead(clock float64) float64 {
+	return it.direction*(clock-it.origin) - it.elapsed
+}
+
+// advance moves the clock by a step, and without rounding onto the time that
+// the step was made to reach.
+func (it *Integrator) advance(h, limit float64) {
+	if h >= it.Ahead(limit) {
+		it.origin, it.elapsed = limit, 0
+	} else {
+		it.elapsed += h
+	}
+}
+
+// Run steps until a clock time can be read.
+func (it *Integrator) Run(ctx context.Context, to float64) error {
+	for it.Ahead(to) > 0 {
+		if err := it.Step(ctx, to); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Step takes one step toward a clock time that lies ahead. If it goes past
+// that, the time can still be read. After an error the state is as it was, or
+// has taken the step.
+func (it *Integrator) Step(ctx context.Context, to float64) error {
+	step := it.stepContinuous
+	if it.discrete {
+		step = it.stepDiscrete
+	}
+	if err := step(ctx, to); err != nil {
+		return err
+	}
+	return it.check(ctx)
+}
+
+// check returns the error that ends the work, if any.
+func (it *Integrator) check(ctx context.Context) error {
+	if it.Done != nil {
+		return it.Meter.Check(ctx, it.Done())
+	}
+	return it.Meter.Check(ctx, (it.Clock()-it.from)/(it.end-it.from))
+}
+
+// Current returns the state at [Integrator.Clock], which must not be changed.
+func (it *Integrator) Current() State { return it.x }
+
+// Drift returns the sum of the relative local errors, which is all that is
+// known of the error under [System.Span].
+func (it *Integrator) Drift() float64 { return it.estimate.drift }
+
+// Normalize subtracts a constant from the state and scales it, which under
+// [System.Span] changes nothing but the rounding.
+func (it *Integrator) Normalize(shift, scale float64) {
+	for _, x := range [][]float64{it.x.flat, it.sampling.last} {
+		for i := range x {
+			x[i] = (x[i] - shift) * scale
+		}
+	}
+	for _, d := range it.bdf.states[1:] {
+		vec.Scale(d, scale, d)
+	}
+}
+
+// faultPlaced says that a step is short enough to blame a fault in the model
+// on. A longer one may have met a fault that lies past all that matters.
+func (it *Integrator) faultPlaced(h float64, tries int) bool {
+	const mostTries, digits = 40, 1e-5
+	return tries > mostTries || h <= max(it.shortest(), digits*math.Abs(it.Clock()-it.from))
+}
+
+// shortest returns the step below which the clock would not move.
+func (it *Integrator) shortest() float64 { return max(ulp*it.elapsed, 1e-280) }

@@ -1,0 +1,141 @@
+package ode
+
+import (
+	"math"
+
+	"github.com/slowchain/slowchain/numeric/internal/vec"
+)
+
+// A Tolerance limits the error of one step. It may be changed between steps.
+type Tolerance struct {
+	// Step is for the local error, relative to the state: in the 1-norm for a row,
+	// in the maximum norm for a column, and for each integral by itself.
+	Step float64
+	// Mass is for the errors that are known only in norm, as a share of the norm
+	// of the vector. They count against every element, so a small element needs a
+	// small Mass, which costs little. If 0 it is Step/1000.
+	Mass float64
+	// Likely lets uniformization leave out the unlikely states and carry no error
+	// along, all within Mass. That is several times as fast on a large chain, but
+	// the error is then a plain sum that knows nothing of what the chain forgets.
+	Likely bool
+
+	// Lasting, if not 0, is the share of an error made now that will still matter
+	// when the state is read. The BDF loosens Step by as much.
+	Lasting float64
+
+	// Weights, if not nil, also hold Σ weight × |error| of a row within Step.
+	Weights []float64
+	// Scales, if not nil, give for each integrand a size of its integral below
+	// which the error is no longer relative.
+	Scales []float64
+}
+
+func (t *Tolerance) loosened() float64 {
+	if t.Lasting == 0 {
+		return t.Step
+	}
+	return max(t.Step, min(t.Step/t.Lasting, Coarsest))
+}
+
+func (t *Tolerance) mass() float64 {
+	if t.Mass == 0 {
+		return t.Step / 1000
+	}
+	return t.Mass
+}
+
+const (
+	// Coarsest is the loosest tolerance at which the errors are still estimated well.
+	Coarsest = 1e-4
+	// SlopeSlack loosens the tolerance of a derivative, which is a difference of
+	// flows and so has more rounding error.
+	SlopeSlack = 4
+	// leastSlope is a relative derivative that need not be resolved, so that one
+	// which grows from 0 like a power does not hold the step at 0.
+	leastSlope = 1e-12
+	// mostRelaxation limits how much less care is taken once most of a row is gone.
+	// What is left may yet earn much.
+	mostRelaxation = 1e3
+)
+
+// peaks are the sizes that the state has reached.
+type peaks struct {
+	vector    [2]float64 // the norm of the row, by track
+	integrals []float64
+}
+
+// norm is the one in which the equation does not expand a vector.
+func (s *system) norm(x []float64) float64 {
+	switch {
+	case s.Span:
+		return vec.Span(x)
+	case s.Backward:
+		return vec.MaxAbs(x)
+	}
+	return vec.AbsSum(x)
+}
+
+// size measures a change to the state x, for comparing with a tolerance.
+func (it *Integrator) size(change, x []float64) (size float64) {
+	for c := range it.columns {
+		size = max(size, it.columnSize(it.view(change).column(c), it.view(x).column(c)))
+	}
+	return size
+}
+
+func (it *Integrator) columnSize(change, x column) (size float64) {
+	base := it.norm(x.vectors[0])
+	for t, slack := range []float64{1, SlopeSlack}[:it.tracks] {
+		d := it.norm(change.vectors[t])
+		scale := base
+		if t > 0 {
+			scale = max(leastSlope*base, it.peaks.vector[1], it.norm(x.vectors[1]))
+		} else if !it.Backward {
+			scale = max(base, min(it.peaks.vector[0], base*min(Coarsest/it.Tol.Step, mostRelaxation)))
+		}
+		if it.Backward {
+			scale = max(scale, it.leastScale(x.index))
+		}
+		if d != 0 {
+			size = max(size, d/max(scale, d, tiny)/slack)
+		}
+		if w := it.Tol.Weights; w != nil && d != 0 {
+			weighted := vec.AbsDot(change.vectors[t], w)
+			if t > 0 {
+				weighted *= base / max(scale, d) / slack
+			}
+			size = max(size, weighted)
+		}
+		for k := range it.integrals {
+			j := t*it.integrals + k
+			if d := math.Abs(change.integrals[j]); d != 0 {
+				size = max(size, d/max(it.leastScale(k), it.peaks.integrals[j], math.Abs(x.integrals[j]), d)/slack)
+			}
+		}
+	}
+	return size
+}
+
+// leastScale returns the size below which an integral of integrand k is held to
+// an absolute error. There has to be one, for an integral that grows from 0 like a power.
+func (it *Integrator) leastScale(k int) float64 {
+	const least = 1e-60
+	switch {
+	case k >= len(it.Integrands[0]):
+		return 0
+	case k < len(it.Tol.Scales):
+		return max(it.Tol.Scales[k], least)
+	}
+	return least
+}
+
+// notePeaks follows a change to the state.
+func (it *Integrator) notePeaks() {
+	for t := 0; t < it.tracks && !it.Backward; t++ {
+		it.peaks.vector[t] = max(it.peaks.vector[t], vec.AbsSum(it.x.Vector(t, 0)))
+	}
+	for j, q := range it.x.allIntegrals() {
+		it.peaks.integrals[j] = max(it.peaks.integrals[j], math.Abs(q))
+	}
+}

@@ -1,0 +1,343 @@
+package ode
+
+import (
+	"context"
+	"math"
+
+	"github.com/slowchain/slowchain/numeric/internal/vec"
+	"github.com/slowchain/slowchain/numeric/internal/work"
+)
+
+// uniformization sums the Taylor series of exp(Λt) x(t), where Λ is above the
+// rate of leaving any state. With μ = Λh, and A = Σ_j A_j s^j over the step,
+//
+//	x(h) = Σ_k Poisson(k; μ) x_k,
+//	x_{k+1} = x_k + Σ_j k!/(k-j)! μ^-j x_{k-j} A_j / Λ.
+//
+// For constant rates this is Jensen's method, in which nothing is subtracted. In
+// general x_k is near x(k/Λ), so a step of any length is stable. It takes about
+// μ + 6√μ products, and each further digit costs only a few more.
+//
+// This file chooses the step and Λ, and series.go sums.
+type uniformization struct {
+	*Integrator
+	// These are the rates and the integrands, by track. all lists every one.
+	generators [2]*expansion
+	sources    [2][]*expansion
+	all        []*expansion
+
+	active activeSet
+	series series
+	// likely says that this step is as [Tolerance.Likely] allows.
+	likely bool
+	// rate is Λ, and smooth the longest step that the polynomials should manage.
+	rate, smooth float64
+}
+
+const (
+	// leastMean is the least μ, which makes the Poisson tail a guide to the terms
+	// even where the chain hardly moves. mostMean keeps the active set up to date.
+	leastMean, mostMean = 1, 1024
+	// rateMargin leaves every state some probability of staying. On an active set
+	// the margin is larger, for the states that will join it during the step.
+	rateMargin, activeRateMargin = 1.02, 1.1
+	// variationMargin is the factor on the variation of the rates in Λ. With less,
+	// the modes of a chain that drifts would grow from term to term.
+	variationMargin = 1.5
+	// fitShare is the share of the tolerance that is left to the polynomials, whose
+	// errors are added up with no regard to what is forgotten.
+	fitShare = 1e-3
+	// orthogonalGain is how much less a residual of a fit does, over the jumps of
+	// a step, than a constant change to the rates would.
+	orthogonalGain = 16
+)
+
+func newUniformization(it *Integrator) *uniformization {
+	u := &uniformization{Integrator: it, active: newActiveSet(it.n), smooth: math.Inf(1)}
+	for t := range it.tracks {
+		u.generators[t] = newExpansion(it.system, &it.rates[t], true)
+		for k := range it.Integrands[t] {
+			u.sources[t] = append(u.sources[t], newExpansion(it.system, &it.Integrands[t][k], false))
+		}
+		u.all = append(append(u.all, u.generators[t]), u.sources[t]...)
+	}
+	u.series = newSeries(u)
+	return u
+}
+
+// step takes one toward a clock time.
+func (u *uniformization) step(ctx context.Context, to float64) error {
+	limit, constant := u.nearer(to), u.walk.here.constant
+	if u.likely = u.Tol.Likely && !u.estimate.carrying; !u.likely {
+		u.startCarrying()
+	}
+	u.chooseStates()
+	h, leastRate := u.Ahead(limit), 0.0
+	if !constant {
+		h = min(h, u.smooth, mostMean/u.rate)
+	}
+	for tries, refit := 0, false; ; tries++ {
+		h = evenly(h, u.Ahead(limit))
+		factor, err := u.expand(h, refit)
+		if err != nil {
+			if constant || u.faultPlaced(h, tries) {
+				return err
+			}
+			h /= 4
+			continue
+		}
+		if refit = factor < 1 && h > max(u.shortest(), 64*ulp*math.Abs(u.Clock())); refit {
+			// At a singular point the residual falls only like a low power of the step.
+			h *= min(factor, 0.7) / float64(1+min(tries*tries, 16))
+			u.smooth = h
+			continue
+		}
+		longest := u.setRate(h, leastRate)
+		if h > 1.5*longest {
+			h = longest
+			continue
+		}
+		if !constant && (factor < mostFactor || h >= u.smooth/2) {
+			u.smooth = min(h*max(factor, 1), longest)
+		}
+		switch outcome, err := u.attempt(ctx, h); {
+		case err != nil:
+			return err
+		case outcome == tooFast:
+			leastRate = u.fastestIn(u.active.blocks) * min(activeRateMargin+0.1*float64(tries), 2)
+		case outcome == unstable:
+			h /= 2
+			u.smooth = h
+		default:
+			u.advance(h, limit)
+			return nil
+		}
+	}
+}
+
+// evenly shortens a step so that a few equal ones fill the room.
+func evenly(h, room float64) float64 {
+	if parts := math.Ceil(room / h * (1 - 1e-9)); parts < 16 {
+		return room / max(parts, 1)
+	}
+	return h
+}
+
+// expand writes the system as polynomials over a step. It returns the factor by
+// which the step could grow; if that is below 1 they are too far from the truth.
+func (u *uniformization) expand(h float64, refit bool) (factor float64, err error) {
+	if u.walk.here.constant {
+		return mostFactor, u.hold()
+	}
+	var thetas [nodes]float64
+	for m, s := range gauss().at {
+		thetas[m] = u.thetaAfter(s * h)
+	}
+	var excess float64
+	blur := ulp * max(math.Abs(u.Clock())/h, 1)
+	for t := range u.tracks {
+		for k := -1; k < len(u.sources[t]); k++ {
+			goal := fitGoal{fitShare * u.Tol.Step / (1 + u.rate*h/orthogonalGain), u.Tol.mass() / h / 4}
+			e := u.generators[t]
+			if k >= 0 {
+				e, goal.absolute = u.sources[t][k], fitShare*u.Tol.Step*u.integralScale(t, k)/h
+			}
+			if e.curve.Width == 0 {
+				continue
+			}
+			if e.samples == nil {
+				e.fit = newFit(e.curve)
+			}
+			u.Meter.Spend(fitCost(e.curve.Width))
+			if err := e.sample(&thetas); err != nil {
+				return 0, err
+			}
+			excess = max(excess, e.truncate(goal, blur, refit))
+		}
+	}
+	if math.IsNaN(excess) { // a driver is about to overflow
+		excess = math.Inf(1)
+	}
+	factor = stepFactor(excess, maxDegree)
+	if excess <= 1 {
+		factor = max(factor, 1)
+	}
+	if excess <= 1 || h <= max(u.shortest(), 64*ulp*math.Abs(u.Clock())) {
+		u.theta = math.NaN()
+		for _, e := range u.all {
+			scratch := u.scratch
+			if e.matrix {
+				scratch = u.off[0]
+			}
+			e.expand(scratch)
+		}
+	}
+	return factor, nil
+}
+
+func (u *uniformization) hold() error {
+	if err := u.evaluateConstant(); err != nil {
+		return err
+	}
+	for t := range u.tracks {
+		u.generators[t].hold(u.off[t], u.kill[t])
+		for k, e := range u.sources[t] {
+			e.hold(u.integrands[t][k], nil)
+		}
+	}
+	return nil
+}
+
+// integralScale returns the size of an integral so far, for each unit of mass.
+func (u *uniformization) integralScale(track, k int) float64 {
+	if u.Backward {
+		return max(u.leastScale(k), vec.MaxAbs(u.x.Vector(track, k)))
+	}
+	return max(u.leastScale(k), u.peaks.integrals[track*u.integrals+k]) / max(vec.AbsSum(u.x.Vector(0, 0)), tiny)
+}
+
+// chooseStates sets the active set for a step, and books the mass outside it.
+func (u *uniformization) chooseStates() {
+	a := &u.active
+	if !u.likely || u.Backward {
+		a.fill()
+		return
+	}
+	if a.start == nil {
+		a.link(u.system)
+	}
+	// This is about the mass at which a block on the edge makes the set grow, and
+	// too little to matter if every block held it.
+	blocks := float64(len(a.member))
+	share := u.Tol.mass() / 4 / max(blocks, 100*math.Sqrt(blocks))
+	var x [2][]float64
+	var least [2]float64
+	for t, scale := range u.series.scalesOf(u.x.column(0)) {
+		if least[t] = share * scale; t < u.tracks {
+			x[t] = u.x.Vector(t, 0)
+		}
+	}
+	part := func(t int, b int32) []float64 { return x[t][int(b-1)*vec.Lanes : min(int(b)*vec.Lanes, u.n)] }
+	heavy := func(b int32) bool {
+		return vec.AbsSum(part(0, b)) > least[0] || u.tracks > 1 && vec.AbsSum(part(1, b)) > least[1]
+	}
+	u.series.clearBlocks(a.choose(heavy))
+	for b := int32(1); int(b) < len(a.member)-1; b++ {
+		for t := 0; t < u.tracks && !a.member[b]; t++ {
+			u.estimate.missing[t] += vec.AbsSum(part(t, b))
+			clear(part(t, b))
+		}
+	}
+	u.Meter.Spend(float64(u.tracks * u.n))
+}
+
+// setRate sets Λ, and returns the longest step that suits it.
+func (u *uniformization) setRate(h, least float64) (longest float64) {
+	margin := activeRateMargin
+	if u.active.whole() {
+		margin = rateMargin
+	}
+	fastest := u.fastestIn(u.active.blocks)
+	u.rate = max(margin*fastest, least)
+	longest = mostMean / u.rate
+	// The variation grows with the step. It should not make up most of Λ, unless
+	// the step is so short that the tail of the series costs more.
+	var variation float64
+	for _, t := range u.generators[0].terms[1:] {
+		var spread float64
+		for _, b := range u.active.blocks {
+			spread = max(spread, t.spread[b])
+		}
+		variation += variationMargin * t.variation() * spread
+	}
+	const freeTerms = 8
+	if over := variation / max(fastest/2, freeTerms/h); over > 0 {
+		longest = min(longest, h/math.Sqrt(over))
+	}
+	return longest
+}
+
+// fastestIn returns the least Λ for some blocks.
+func (u *uniformization) fastestIn(blocks []int32) (fastest float64) {
+	terms := u.generators[0].terms
+	var variations [mostDrivers + 1]float64
+	for g, t := range terms {
+		variations[g] = variationMargin * t.variation()
+	}
+	for _, b := range blocks {
+		var out [vec.Lanes]float64
+		var spread float64
+		for g, t := range terms {
+			for i, rate := range t.out[b*vec.Lanes:][:vec.Lanes] {
+				out[i] += t.polynomial[0] * rate
+			}
+			spread += variations[g] * t.spread[b]
+		}
+		for _, rate := range out {
+			if rate+spread > fastest {
+				fastest = rate + spread
+			}
+		}
+	}
+	return fastest + u.leak
+}
+
+// attempt sums the series for a step and, if that succeeds, takes the result.
+func (u *uniformization) attempt(ctx context.Context, h float64) (outcome, error) {
+	s, e := &u.series, &u.estimate
+	s.prepare(h)
+	for c := range u.columns {
+		if outcome, err := s.sum(ctx, u.x.column(c), u.view(u.next).column(c), u.view(u.local).column(c)); outcome != converged || err != nil {
+			return outcome, err
+		}
+	}
+	for _, carried := range e.live() {
+		for c := range u.columns {
+			s.carry(u.view(carried.now()).column(c))
+		}
+	}
+	u.bookFits(h)
+	copy(u.x.flat, u.next)
+	if u.likely {
+		for v := range u.vectors() {
+			s.lost[v] += u.norm(u.local[v*u.n:][:u.n])
+		}
+	}
+	u.addLocal(u.local)
+	e.rounding += s.rounding
+
+	// What was lost in the step may have been lost at its start or at its end.
+	vec.Axpy(1, s.lost, e.missing)
+	missing := e.missing[0]
+	e.missing[0] += s.front
+	u.integrateMissing(h, func(track, k int) float64 { return u.sources[track][k].largest() })
+	e.missing[0] = missing
+	u.noteStep(h)
+	vec.Axpy(-math.Expm1(-u.Alpha*h), s.lost, e.missing)
+	u.Meter.Do(work.Steps, 1, 0)
+	return converged, nil
+}
+
+// bookFits counts the errors of the polynomials.
+func (u *uniformization) bookFits(h float64) {
+	e, lost := &u.estimate, u.series.lost
+	for _, f := range u.all {
+		if e.clockRounding = max(e.clockRounding, f.clockRounding); f.matrix {
+			e.approximation += f.relative * (1 + u.rate*h/orthogonalGain)
+		} else {
+			e.approximation += f.relative
+		}
+	}
+	for t := range u.tracks {
+		for c := 0; c < u.columns && u.generators[t].absolute > 0; c++ {
+			lost[t*u.columns+c] += 2 * h * u.generators[t].absolute * u.norm(u.x.Vector(0, c))
+		}
+		for k, f := range u.sources[t] {
+			if u.Backward {
+				lost[t*u.columns+k] += h * f.absolute
+			} else if f.absolute > 0 {
+				e.integrals[t*u.integrals+k] += h * f.absolute * u.norm(u.x.Vector(0, 0))
+			}
+		}
+	}
+}

@@ -1,0 +1,117 @@
+package vec
+
+// Lanes is the number of elements in a block.
+//
+// A blocked vector holds its element i at index Lanes+i, between two blocks of
+// padding, so its blocks are numbered from 1. The functions that take a list of
+// blocks write only those, and do not check the list: it must lie within the
+// vectors.
+const Lanes = 8
+
+// BlockOf returns the block that holds element i of a blocked vector.
+func BlockOf(i int32) int32 { return i/Lanes + 1 }
+
+// BlockedLen returns the length of a blocked vector of n elements.
+func BlockedLen(n int) int { return (n+Lanes-1)/Lanes*Lanes + 2*Lanes }
+
+// Diagonals is the pattern of a sparse matrix that multiplies blocked vectors.
+// Each block of rows is stored as short pieces of diagonals, so that a product
+// needs no gather: a move in a lattice of states shifts whole runs of them alike.
+// A pattern with no such runs is stored by single entries.
+type Diagonals struct {
+	// The pieces of block b are start[b] to start[b+1], and piece p multiplies the
+	// elements from index source[p] on. If single, start is by index and not by block.
+	start, source []int32
+	single        bool
+	length        int
+}
+
+// mostPadding is the number of coefficients for each entry above which single
+// entries are stored, unless the matrix is too small for memory to matter.
+const mostPadding, smallMatrix = 4, 1 << 16
+
+// NewDiagonals returns the pattern with the given entries, as row and column,
+// and the place of each among its coefficients. It runs through entries twice.
+func NewDiagonals(n int, entries func(yield func(row, column int32))) (*Diagonals, []int32) {
+	length := BlockedLen(n)
+	rows := make([]int32, length+2)
+	entries(func(row, _ int32) { rows[Lanes+row+2]++ })
+	for i := range length + 1 {
+		rows[i+1] += rows[i]
+	}
+	count := rows[length+1]
+	columns, places := make([]int32, count), make([]int32, 0, count)
+	entries(func(row, column int32) {
+		next := &rows[Lanes+row+1]
+		columns[*next], places = Lanes+column, append(places, *next)
+		*next++
+	})
+
+	m := &Diagonals{start: make([]int32, length/Lanes+1), length: length}
+	moved := make([]int32, count)
+	pieceAt := make([]int32, length) // by source, and 1 too high
+	for i := range int32(length) {
+		block, lane := i/Lanes, i%Lanes
+		for e := rows[i]; e < rows[i+1]; e++ {
+			source := columns[e] - lane
+			if pieceAt[source] <= m.start[block] {
+				m.source = append(m.source, source)
+				pieceAt[source] = int32(len(m.source))
+			}
+			moved[e] = (pieceAt[source]-1)*Lanes + lane
+		}
+		m.start[block+1] = int32(len(m.source))
+		if m.Len() > min(max(mostPadding*int(count), smallMatrix), 1<<30) {
+			return &Diagonals{start: rows[:length+1], source: columns, single: true, length: length}, places
+		}
+	}
+	for e, place := range places {
+		places[e] = moved[place]
+	}
+	return m, places
+}
+
+// Len returns the number of coefficients.
+func (m *Diagonals) Len() int {
+	if m.single {
+		return len(m.source)
+	}
+	return Lanes * len(m.source)
+}
+
+// Cost returns the rough time in nanoseconds of a product, for each block.
+func (m *Diagonals) Cost() float64 {
+	each := 0.7
+	if m.single {
+		each = 1.2
+	}
+	return 1 + each*float64(len(m.source))/float64(m.length/Lanes-2)
+}
+
+// Product sets dst = keep·base + gain·M x on some blocks, where M has the given
+// coefficients. dst may be base.
+func (m *Diagonals) Product(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks []int32) {
+	dst, base, x, coefs = dst[:m.length], base[:m.length], x[:m.length], coefs[:m.Len()]
+	if !m.single {
+		product(dst, keep, base, gain, coefs, x, blocks, m.start, m.source)
+		return
+	}
+	for _, b := range blocks {
+		for i := Lanes * b; i < Lanes*(b+1); i++ {
+			var sum float64
+			for e := m.start[i]; e < m.start[i+1]; e++ {
+				sum += coefs[e] * x[m.source[e]]
+			}
+			dst[i] = normal(keep*base[i] + gain*sum)
+		}
+	}
+}
+
+// CombineBlocks is [Combine] on some blocks. There must be a coefficient.
+func CombineBlocks(dst, coefs []float64, xs [][]float64, blocks []int32) {
+	_ = xs[len(coefs)-1]
+	combineBlocks(dst, coefs, xs, blocks)
+}
+
+// AbsSumBlocks is [AbsSum] on some blocks.
+func AbsSumBlocks(x []float64, blocks []int32) float64 { return absSumBlocks(x, blocks) }

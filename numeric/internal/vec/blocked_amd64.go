@@ -1,0 +1,35 @@
+//go:build !purego
+
+package vec
+
+func product(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks, start, source []int32) {
+	if !vectorized() {
+		productGo(dst, keep, base, gain, coefs, x, blocks, start, source)
+		return
+	}
+	productAVX2(dst, keep, base, gain, coefs, x, blocks, start, source)
+}
+
+func combineBlocks(dst, coefs []float64, xs [][]float64, blocks []int32) {
+	if !vectorized() {
+		combineBlocksGo(dst, coefs, xs, blocks)
+		return
+	}
+	combineBlocksAVX2(dst, coefs, xs, blocks)
+}
+
+func absSumBlocks(x []float64, blocks []int32) float64 {
+	if !vectorized() {
+		return absSumBlocksGo(x, blocks)
+	}
+	return absSumBlocksAVX2(x, blocks)
+}
+
+//go:noescape
+func productAVX2(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks, start, source []int32)
+
+//go:noescape
+func combineBlocksAVX2(dst, coefs []float64, xs [][]float64, blocks []int32)
+
+//go:noescape
+func absSumBlocksAVX2(x []float64, blocks []int32) float64
