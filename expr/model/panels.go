@@ -109,7 +109,7 @@ func (k *cutter) cutFor(name string, n *graph.Node, pos source.Pos) {
 	n = k.fixParameter(name, n, pos)
 	found := k.examine(n)
 	// A peak that is narrower than this could fall between the nodes of every grid.
-	narrow := (k.hi - k.lo) / float64(k.interval.nodes) / 2
+	narrow := (k.hi - k.lo) / float64(k.nodes) / 2
 	cut := k.cutAt(found.parts, narrow) || k.cutAt(found.parts, 0)
 	if n.Varies() && len(k.thetas) > 0 {
 		var parts []*graph.Node

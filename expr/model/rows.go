@@ -114,11 +114,11 @@ func newAssembler(e *evaluator, rows rowSource) *assembler {
 
 func (e *evaluator) assemble(rows rowSource) transitions {
 	a, s := newAssembler(e, rows), e.space
-	if !e.fits((s.Len()+a.entries)*indexBytes + e.vectorBytes(a.entries+a.earnings*s.Len(), a.layout.terms)) {
+	if !e.fits((s.Len()+a.entries)*indexBytes + e.vectorBytes(a.entries+a.earnings*s.Len(), a.terms)) {
 		return transitions{}
 	}
 	pattern := &sparse.Pattern{Start: make([]int32, 1, s.Len()+1), Col: make([]int32, 0, a.entries)}
-	rates := e.newVectorBuilder(a.entries, a.layout.terms)
+	rates := e.newVectorBuilder(a.entries, a.terms)
 	t := transitions{pattern: pattern}
 	for range a.earnings {
 		t.earned = append(t.earned, e.newVectorBuilder(s.Len(), 0))

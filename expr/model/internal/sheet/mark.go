@@ -15,52 +15,52 @@ const DecimalRemedy = "write numbers without thousands separators, and one of th
 // fails if they contradict each other, or if they hold a number like 1,234 and
 // nothing in the file says what that means; remedy then ends the message.
 func (s *Sheet) DecimalMark(rows []Row, columns []int, remedy string) (byte, error) {
-	e := weigh(rows, columns)
+	e := findClues(rows, columns)
 	if e.point.text != "" && e.comma.text != "" {
 		return 0, source.Pos{File: s.File, Line: e.comma.line}.Errorf(
 			"%q has a decimal comma, but %q on line %d has a decimal point; use one of them throughout", e.comma.text, e.point.text, e.point.line)
 	}
-	doubt := e.doubt
-	if doubt.text != "" && e.point.text == "" && e.comma.text == "" {
-		e = weigh(rows, nil)
+	ambiguous := e.ambiguous
+	if ambiguous.text != "" && e.point.text == "" && e.comma.text == "" {
+		e = findClues(rows, nil)
 	}
 	switch point, comma := e.point.text != "", e.comma.text != ""; {
 	case comma && !point:
 		return ',', nil
-	case point && !comma, doubt.text == "":
+	case point && !comma, ambiguous.text == "":
 		return '.', nil
-	case s.Delimiter != ',' && besideHundreds(rows, doubt):
-	case s.Delimiter == ';' && doubt.mark == ',': // decimal commas are what semicolons are for
+	case s.Delimiter != ',' && besideHundreds(rows, ambiguous):
+	case s.Delimiter == ';' && ambiguous.mark == ',': // decimal commas are what semicolons are for
 		return ',', nil
-	case s.Delimiter != ';' && doubt.mark == '.':
+	case s.Delimiter != ';' && ambiguous.mark == '.':
 		return '.', nil
 	}
-	small, _ := Cell{Text: doubt.text}.Number(doubt.mark)
-	return 0, source.Pos{File: s.File, Line: doubt.line}.Errorf(
-		"%q is ambiguous: it is %.12g if %q is the decimal mark, and %.12g if it separates thousands; %s", doubt.text, small, doubt.mark, 1000*small, remedy)
+	small, _ := Cell{Text: ambiguous.text}.Number(ambiguous.mark)
+	return 0, source.Pos{File: s.File, Line: ambiguous.line}.Errorf(
+		"%q is ambiguous: it is %.12g if %q is the decimal mark, and %.12g if it separates thousands; %s", ambiguous.text, small, ambiguous.mark, 1000*small, remedy)
 }
 
-// besideHundreds reports whether a doubtful 1.020 shares its column with a
+// besideHundreds reports whether an ambiguous 1.020 shares its column with a
 // plain 987, so that it may well be in the thousands.
-func besideHundreds(rows []Row, doubt witness) bool {
-	return strings.IndexByte(doubt.text, doubt.mark) == 1 && slices.ContainsFunc(rows, func(r Row) bool {
-		text := r.Cell(doubt.column).Text
+func besideHundreds(rows []Row, ambiguous clue) bool {
+	return strings.IndexByte(ambiguous.text, ambiguous.mark) == 1 && slices.ContainsFunc(rows, func(r Row) bool {
+		text := r.Cell(ambiguous.column).Text
 		return len(text) == 3 && allDigits(text)
 	})
 }
 
-// evidence holds a cell that needs a decimal point, one that needs a decimal
+// markClues holds a cell that needs a decimal point, one that needs a decimal
 // comma, and one whose value depends on the choice.
-type evidence struct{ point, comma, doubt witness }
+type markClues struct{ point, comma, ambiguous clue }
 
-type witness struct {
+type clue struct {
 	text         string
 	line, column int
 	mark         byte
 }
 
-func weigh(rows []Row, columns []int) evidence {
-	var e evidence
+func findClues(rows []Row, columns []int) markClues {
+	var e markClues
 	look := func(r Row, column int) {
 		c := r.Cell(column)
 		i := strings.IndexAny(c.Text, ".,")
@@ -72,10 +72,10 @@ func weigh(rows []Row, columns []int) evidence {
 		}
 		_, point := c.Number('.')
 		_, comma := c.Number(',')
-		w := witness{c.Text, r.Line, column, c.Text[i]}
+		w := clue{c.Text, r.Line, column, c.Text[i]}
 		switch {
-		case point && comma && (e.doubt.text == "" || e.doubt.mark != w.mark && w.mark == ','):
-			e.doubt = w
+		case point && comma && (e.ambiguous.text == "" || e.ambiguous.mark != w.mark && w.mark == ','):
+			e.ambiguous = w
 		case point && !comma && e.point.text == "":
 			e.point = w
 		case comma && !point && e.comma.text == "":

@@ -139,6 +139,8 @@ func dateFields(fields []string) (spelt []string) {
 	return spelt
 }
 
-func isMonth(field string) bool { return len(field) >= 3 && strings.Contains(" "+months, " "+field) }
+func isMonth(field string) bool {
+	return len(field) >= 3 && slices.ContainsFunc(strings.Fields(months), func(month string) bool { return strings.HasPrefix(month, field) })
+}
 
 func isYear(field string) bool { return len(field) == 4 && "1800" <= field && field <= "2200" }

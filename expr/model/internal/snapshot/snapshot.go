@@ -21,7 +21,7 @@ const (
 	maxFiles   = 100_000
 	maxEntries = 100_000_000 // over all files
 	maxStates  = 50_000_000
-	maxIdle    = 100_000 // states that only a header mentions
+	maxUnused  = 100_000 // states that only a header mentions
 )
 
 // Want is what the model already says about its states.
@@ -200,7 +200,7 @@ func hasEntries(row sheet.Row) bool {
 
 // finish sorts the entries of a file, and adds up those in one place.
 func (r *reader) finish(entries []Entry, err error) ([]Matrix, error) {
-	if err = cmp.Or(err, r.checkIdle(len(entries))); err != nil {
+	if err = cmp.Or(err, r.checkUnused(len(entries))); err != nil {
 		return nil, err
 	}
 	slices.SortStableFunc(entries, func(a, b Entry) int { return cmp.Or(cmp.Compare(a.Row, b.Row), cmp.Compare(a.Col, b.Col)) })
@@ -222,9 +222,9 @@ func (r *reader) finish(entries []Entry, err error) ([]Matrix, error) {
 	return []Matrix{m}, nil
 }
 
-// checkIdle keeps one wrong number in a file from making millions of states.
-func (r *reader) checkIdle(entries int) error {
-	if r.origin == r.file && r.Len > 2*entries+maxIdle {
+// checkUnused keeps one wrong number in a file from making millions of states.
+func (r *reader) checkUnused(entries int) error {
+	if r.origin == r.file && r.Len > 2*entries+maxUnused {
 		return r.pos(0).Errorf("the file has %d states but only %d entries; check the numbers in it, or give the states in the model", r.Len, entries)
 	}
 	return nil

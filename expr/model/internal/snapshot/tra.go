@@ -58,7 +58,7 @@ func (r *reader) transitions(text string) ([]Entry, error) {
 
 // numberFromZero calls the states what the file does.
 func (r *reader) numberFromZero(entries int) error {
-	if err := r.checkIdle(entries); err != nil {
+	if err := r.checkUnused(entries); err != nil {
 		return err
 	}
 	r.Names, r.index = make([]string, r.Len), nil

@@ -49,8 +49,8 @@ func Read(s spec.Table, dir source.Dir) (*File, error) {
 		return nil, s.File.Errorf("%s has no rows of numbers in columns %s and %s", l.File, l.column(l.x()), l.column(l.values[0]))
 	}
 	f := &File{spec: s, dates: dates, layout: l}
-	if l.doubt != nil {
-		f.Warnings = append(f.Warnings, l.doubt.Error())
+	if l.warning != nil {
+		f.Warnings = append(f.Warnings, l.warning.Error())
 	}
 	if f.filters, err = l.newFilters(s); err != nil {
 		return nil, err

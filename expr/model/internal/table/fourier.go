@@ -87,19 +87,19 @@ func (f *fourier) taylor(dst []float64, x float64) {
 }
 
 // bounds uses the amplitudes, and Taylor's theorem about the midpoint where that is tighter.
-func (f *fourier) bounds(lo, hi float64) span {
-	var swing, curvature float64
+func (f *fourier) bounds(lo, hi float64) interval {
+	var amplitudes, curvature float64
 	for k, w := range f.waves {
 		amplitude := math.Hypot(w.a, w.b)
-		swing += amplitude
+		amplitudes += amplitude
 		curvature += amplitude * f.frequency(k) * f.frequency(k)
 	}
-	s := span{f.mean - swing, f.mean + swing}
+	s := interval{f.mean - amplitudes, f.mean + amplitudes}
 	if r := (hi - lo) / 2; r < f.period {
 		var c [2]float64
 		f.taylor(c[:], lo+r)
-		reach := math.Abs(c[1])*r + curvature*r*r/2
-		s = span{max(s.lo, c[0]-reach), min(s.hi, c[0]+reach)}
+		radius := math.Abs(c[1])*r + curvature*r*r/2
+		s = interval{max(s.lo, c[0]-radius), min(s.hi, c[0]+radius)}
 	}
 	return s
 }

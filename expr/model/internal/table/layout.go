@@ -21,7 +21,7 @@ type layout struct {
 	// The columns that x, y and where name.
 	keys, values, where []int
 	isAligned           bool  // the body was read as columns of fixed width
-	doubt               error // worth a warning
+	warning             error // of a first row that has two readings
 }
 
 // x returns the column of the only key, or of the second.
@@ -180,7 +180,7 @@ func (l layout) belowNumbering() layout {
 	if hasIndex || repeats || !rest[0].Cell(l.x()).Numeric() && rest[0].Cell(l.x()).IsDatum() {
 		l.header, l.body = first, rest
 	} else {
-		l.doubt = l.Pos(first).Errorf("the first row is read as data, with x = %s, but may be the header that pandas gives columns without names; "+
+		l.warning = l.Pos(first).Errorf("the first row is read as data, with x = %s, but may be the header that pandas gives columns without names; "+
 			"put a header of words in its place or above it", x.Text)
 	}
 	return l

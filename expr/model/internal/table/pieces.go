@@ -20,16 +20,16 @@ type pieces struct {
 	joined int     // how many Taylor coefficients match at a knot by construction
 	period float64
 	hold   bool
-	ranges []span // a segment tree over the pieces: node i covers nodes 2i and 2i+1
+	ranges []interval // a segment tree over the pieces: node i covers nodes 2i and 2i+1
 }
 
 // A cubic holds the coefficients of 1, u, u² and u³.
 type cubic [4]float64
 
-// A span is a closed interval.
-type span struct{ lo, hi float64 }
+// An interval is a closed interval.
+type interval struct{ lo, hi float64 }
 
-func (s span) with(t span) span { return span{min(s.lo, t.lo), max(s.hi, t.hi)} }
+func (s interval) hull(t interval) interval { return interval{min(s.lo, t.lo), max(s.hi, t.hi)} }
 
 // interpolate joins points that are sorted, distinct and within one period.
 func interpolate(points []point, kind spec.Interpolation, period float64, hold bool) (*pieces, error) {
@@ -63,7 +63,7 @@ func interpolate(points []point, kind spec.Interpolation, period float64, hold b
 		}
 		p.joined = 1
 	}
-	p.ranges = make([]span, 2*n)
+	p.ranges = make([]interval, 2*n)
 	for i, h := range widths {
 		s := p.cubics[i].bounds(0, h)
 		if !(h > 0) || math.IsNaN(0*s.lo+0*s.hi) {
@@ -72,7 +72,7 @@ func interpolate(points []point, kind spec.Interpolation, period float64, hold b
 		p.ranges[n+i] = s
 	}
 	for i := n - 1; i > 0; i-- {
-		p.ranges[i] = p.ranges[2*i].with(p.ranges[2*i+1])
+		p.ranges[i] = p.ranges[2*i].hull(p.ranges[2*i+1])
 	}
 	return p, nil
 }
@@ -80,16 +80,16 @@ func interpolate(points []point, kind spec.Interpolation, period float64, hold b
 // last returns the index of the last knot.
 func (p *pieces) last() int { return len(p.knots) - 1 }
 
-// A place is where an argument falls.
-type place struct {
+// A location is where an argument falls.
+type location struct {
 	cycle  float64 // whole periods from the first knot
 	piece  int     // -1 before the first knot
 	offset float64 // from the piece's knot
 	onKnot bool
 }
 
-func (p *pieces) locate(x float64) place {
-	var at place
+func (p *pieces) locate(x float64) location {
+	var at location
 	n, size := p.last(), math.Abs(x)
 	if p.period > 0 {
 		size = max(size, math.Abs(p.knots[0]), p.period)
@@ -120,7 +120,7 @@ func (p *pieces) locate(x float64) place {
 	return at
 }
 
-func (p *pieces) covers(at place) bool {
+func (p *pieces) covers(at location) bool {
 	return p.hold || at.onKnot || 0 <= at.piece && at.piece < p.last()
 }
 
@@ -131,7 +131,7 @@ func (p *pieces) cubic(piece int) cubic {
 	return p.cubics[piece]
 }
 
-func (p *pieces) taylor(dst []float64, at place, side int) (smooth int) {
+func (p *pieces) taylor(dst []float64, at location, side int) (smooth int) {
 	c, smooth := p.cubic(at.piece).shift(at.offset), len(dst)
 	if at.onKnot {
 		left, right := p.sides(at.piece)
@@ -194,10 +194,10 @@ func (p *pieces) next(x float64, dir int) float64 {
 	return knot
 }
 
-func (p *pieces) bounds(lo, hi float64) span {
+func (p *pieces) bounds(lo, hi float64) interval {
 	n := p.last()
 	if math.IsNaN(lo) || math.IsNaN(hi) || p.period > 0 && !(hi-lo < p.period) {
-		return p.between(place{}, place{piece: n})
+		return p.between(location{}, location{piece: n})
 	}
 	if p.period == 0 {
 		lo, hi = min(max(lo, p.knots[0]), p.knots[n]), min(max(hi, p.knots[0]), p.knots[n])
@@ -206,22 +206,22 @@ func (p *pieces) bounds(lo, hi float64) span {
 	if from.cycle == to.cycle {
 		return p.between(from, to)
 	}
-	return p.between(from, place{piece: n}).with(p.between(place{}, to))
+	return p.between(from, location{piece: n}).hull(p.between(location{}, to))
 }
 
 // between bounds the values from one place to a later one in the same cycle.
-func (p *pieces) between(from, to place) span {
+func (p *pieces) between(from, to location) interval {
 	if from.piece >= to.piece {
 		return p.cubics[from.piece].bounds(from.offset, to.offset)
 	}
 	s := p.cubics[from.piece].bounds(from.offset, p.knots[from.piece+1]-p.knots[from.piece])
-	s = s.with(p.cubics[to.piece].bounds(0, to.offset))
+	s = s.hull(p.cubics[to.piece].bounds(0, to.offset))
 	for i, j := p.last()+from.piece+1, p.last()+to.piece; i < j; i, j = (i+1)/2, j/2 {
 		if i%2 == 1 {
-			s = s.with(p.ranges[i])
+			s = s.hull(p.ranges[i])
 		}
 		if j%2 == 1 {
-			s = s.with(p.ranges[j-1])
+			s = s.hull(p.ranges[j-1])
 		}
 	}
 	return s
@@ -234,14 +234,14 @@ func (c cubic) shift(u float64) cubic {
 
 // bounds returns the range of c on [a, b], which it takes at the ends or where
 // c₁ + 2c₂u + 3c₃u² = 0.
-func (c cubic) bounds(a, b float64) span {
+func (c cubic) bounds(a, b float64) interval {
 	q := -(c[2] + math.Copysign(math.Sqrt(c[2]*c[2]-3*c[3]*c[1]), c[2]))
 	v := c.shift(a)[0]
-	s := span{v, v}
+	s := interval{v, v}
 	for _, u := range [...]float64{b, q / (3 * c[3]), c[1] / q} {
 		if a <= u && u <= b { // false for a root that is not real
 			v = c.shift(u)[0]
-			s = s.with(span{v, v})
+			s = s.hull(interval{v, v})
 		}
 	}
 	return s

@@ -136,7 +136,7 @@ func (t *Table) Taylor(dst []float64, x float64, side int) (smooth int, err erro
 
 // Bounds encloses the values that the table takes from lo to hi.
 func (t *Table) Bounds(lo, hi float64) (least, most float64) {
-	var s span
+	var s interval
 	if t.fit != nil {
 		s = t.fit.bounds(lo, hi)
 	} else {

@@ -192,10 +192,10 @@ func TestBoundsAreTight(t *testing.T) {
 		}
 		table := must(t, s, period, xs, ys)
 		lo, width := 5*rng.NormFloat64(), 12*math.Pow(rng.Float64(), 3)
-		seen := span{math.Inf(1), math.Inf(-1)}
+		seen := interval{math.Inf(1), math.Inf(-1)}
 		for k := range 2001 {
 			v, _ := table.At(lo + width*float64(k)/2000)
-			seen = seen.with(span{v, v})
+			seen = seen.hull(interval{v, v})
 		}
 		least, most := table.Bounds(lo, lo+width)
 		require.True(t, least <= seen.lo+1e-12 && seen.hi <= most+1e-12, "trial %d", trial)
