@@ -30,11 +30,6 @@ type Family struct {
 // ParseFamily is [Parse], but stops short of building the model.
 func ParseFamily(name string, text []byte, options Options) (*Family, error) {
 	file, err := spec.Parse(name, text)
-	if err != nil {
-		if verbatim := spec.ParseVerbatim(name, text); verbatim != nil {
-			file, err = verbatim, nil
-		}
-	}
 	if file == nil {
 		return nil, err
 	}

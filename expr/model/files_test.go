@@ -103,6 +103,8 @@ func TestValidYAMLIsReadAsItStands(t *testing.T) {
 		require.NoError(t, err, name)
 		assert.Equal(t, name, m.Chain().States.Name(0))
 	}
+	_, err := model.Parse("m", []byte(head+"states:\n- ICU:vent\n- ward\nmatrix: [[1, 0], [0, 1]]\nnormalize: maybe"), model.Options{})
+	assert.Regexp(t, "^m:7: normalize[^\n]*$", err)
 }
 
 func TestNormalizeNamesTheRowsThatAreOff(t *testing.T) {

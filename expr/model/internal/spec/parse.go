@@ -14,16 +14,40 @@ import (
 // The error lists every fault found. If all of them are misspelt keys, the
 // File is returned as well, so that the caller can look for further faults.
 func Parse(name string, data []byte) (*File, error) {
-	root, err := parseTree(name, data)
-	if err != nil {
-		return nil, err
+	var f *File
+	var errs source.Errors
+	if root, err := parseTree(name, data); !errs.Add(err) {
+		f, errs = readTree(name, root)
 	}
+	if len(errs) == 0 {
+		return f, nil
+	}
+	if root := verbatimTree(name, data); root != nil {
+		if other, fewer := readTree(name, root); len(fewer) < len(errs) {
+			f, errs = other, fewer
+		}
+	}
+	return f, errs.Err()
+}
+
+// ParseVerbatim reads a model as plain YAML. It returns nil if that gives none, or
+// if the allowances that [Parse] makes for formulas change nothing.
+func ParseVerbatim(name string, data []byte) *File {
+	if root := verbatimTree(name, data); root != nil {
+		if f, errs := readTree(name, root); len(errs) == 0 {
+			return f
+		}
+	}
+	return nil
+}
+
+func readTree(name string, root *yaml.Node) (*File, source.Errors) {
 	r := reader{file: name}
 	f := r.model(root)
 	if r.damaged {
 		f = nil
 	}
-	return f, r.errs.Err()
+	return f, r.errs
 }
 
 func (r *reader) model(root *yaml.Node) *File {

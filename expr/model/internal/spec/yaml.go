@@ -42,10 +42,10 @@ func parseTree(name string, data []byte) (*yaml.Node, error) {
 	return onlyDocument(name, docs)
 }
 
-// ParseVerbatim reads a file as YAML does, without the allowances that [Parse]
-// makes for formulas. These take the name in "- ICU:vent" for a key and a value.
-// It returns nil if that gives no model, or none that Parse would not give.
-func ParseVerbatim(name string, data []byte) *File {
+// verbatimTree reads a file as YAML does, without the allowances for formulas, which
+// take the name in "- ICU:vent" for a key and a value. It returns nil if the file is
+// not YAML, or if the allowances change nothing.
+func verbatimTree(name string, data []byte) *yaml.Node {
 	text, err := source.Decode(name, data)
 	if err != nil || len(data) > MaxSize || strings.Count(text, ",")+2*strings.Count(text, "\n") > maxValues {
 		return nil
@@ -61,11 +61,7 @@ func ParseVerbatim(name string, data []byte) *File {
 	if err != nil || hasOwnTag(root) {
 		return nil
 	}
-	r := reader{file: name}
-	if f := r.model(root); len(r.errs) == 0 {
-		return f
-	}
-	return nil
+	return root
 }
 
 // hasOwnTag reports whether YAML has taken the start of a formula such as !up for a tag.
