@@ -52,6 +52,10 @@ func (it *Integrator) stepContinuous(ctx context.Context, to float64) error {
 		it.bdf.stop()
 		c.speed = math.Inf(1)
 	}
+	// A breakpoint is located only to a few ulps, and a sliver is not worth a step.
+	if end := &it.walk.here.end; math.Abs(*end-to) <= 32*ulp*math.Abs(to) && *end != it.end {
+		*end = to
+	}
 	if it.bdf.order == 0 {
 		if done, err := it.stepKrylov(ctx, to); done || err != nil {
 			c.explicit = c.explicit && !done
@@ -160,8 +164,7 @@ func (it *Integrator) bdfPays(to float64) bool {
 	if math.IsInf(c.speed, 1) || !c.explicit || it.Meter.Spent() < c.bdfDue {
 		return false
 	}
-	radians := math.Pow((maxOrder+1)*it.Tol.loosened(), 1.0/(maxOrder+1))
-	room := it.Ahead(it.end)
+	radians, room := it.bdfRadians(), it.Ahead(it.end)
 	if here.broken {
 		room = it.Ahead(here.end)
 	}
@@ -169,6 +172,11 @@ func (it *Integrator) bdfPays(to float64) bool {
 	return it.pays(it.explicitCost(rate, min(room, it.Ahead(to))), func() bool {
 		return bdfAdvantage*(startupSteps+room/step)*it.cost.bdfStep() < it.explicitCost(rate, room)
 	})
+}
+
+// bdfRadians returns the step of the BDF on a sine of frequency 1.
+func (it *Integrator) bdfRadians() float64 {
+	return math.Pow((maxOrder+1)*it.Tol.loosened(), 1.0/(maxOrder+1))
 }
 
 // bdfKeepsUp says that the BDF costs no more than uniformization would, or that

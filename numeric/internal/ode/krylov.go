@@ -33,6 +33,9 @@ const (
 	mostDimension = 32
 	// shifts is τ. Convergence is flat between half and twice this.
 	shifts = 10
+	// krylovShare is the share of the tolerance that a step aims at. It costs a solve
+	// or two, and spares most second passes.
+	krylovShare = 1.0 / 8
 )
 
 // try takes a step to a clock time or, if that is farther, of length h. It
@@ -158,10 +161,11 @@ func (k *krylov) assemble(y []float64, weight, noise float64) float64 {
 	vec.Axpy(1, x, k.next)
 	const roundingFloor = 256 * ulp
 	size := k.size(k.local, k.next)
-	if size <= k.Tol.Step {
-		return size / k.Tol.Step
+	tol := krylovShare * k.Tol.Step
+	if size > tol {
+		tol = max(tol, roundingFloor*k.size(k.next, k.next))
 	}
-	return size / max(k.Tol.Step, roundingFloor*k.size(k.next, k.next))
+	return size / tol
 }
 
 // carry takes the errors across the step by implicit Euler steps. The sign of a
