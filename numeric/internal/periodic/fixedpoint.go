@@ -1,0 +1,137 @@
+package periodic
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/slowchain/slowchain/numeric/internal/vec"
+)
+
+// The equations of the Krylov engine are solved by defect correction: the unknown
+// is taken over a period at the accuracy of the pass, and a subspace turns the
+// residual into a correction. So the images in the subspace may be coarser.
+
+// An unknown is a row with its image. It is kept from pass to pass.
+type unknown struct {
+	x     [][]float64
+	image row
+}
+
+// An equation gives the residual at x and its Jacobian, from the image of x.
+type equation func(x [][]float64, image row) (residual [][]float64, jacobian operator)
+
+// correct takes one step for each track, to an error of goal in the norm w. It
+// returns the size of the correction to the value.
+func (u *unknown) correct(ctx context.Context, s *subspace, eq equation, w norm, a accuracy, goal float64) (size float64, err error) {
+	for t := range u.x { // a derivative depends on the value, and so comes after it
+		image, err := s.flow.over(ctx, accuracy{a.tol / s.mixing, a.floor}, u.x[:t+1], s.span)
+		if err != nil {
+			return 0, err
+		}
+		r, op := eq(u.x[:t+1], image)
+		if s.removeMass(r[t]); t > 0 {
+			goal *= max(w.of(u.x[t]), w.of(s.averaged.precondition(r[t]))) / max(w.of(u.x[0]), 1)
+		}
+		c, change, err := s.solveTo(ctx, op, w, r[t], goal)
+		if err != nil {
+			return 0, err
+		}
+		if t == 0 {
+			size = w.of(c)
+		}
+		vec.Axpy(1, change.x[0], image.x[t])
+		vec.Axpy(1, change.sums[0], image.sums[t])
+		u.x, u.image = slices.Clone(u.x), image
+		u.x[t] = floats.AddTo(c, c, u.x[t])
+	}
+	return size, nil
+}
+
+// A fixedPoint is a law p = p M + (p l) restart, with the subspace that finds it.
+type fixedPoint struct {
+	unknown
+	space *subspace
+	level level // to which it is accurate
+	// floor is the smallest probability that counts in the loss to the target.
+	floor float64
+}
+
+// begin probes the chain, and takes the law of the averaged chain as a first guess.
+// The probe sets out from start or, if that is nil, from the likeliest state.
+func (p *fixedPoint) begin(ctx context.Context, e *krylov, op operator, start [][]float64) error {
+	var restart []float64
+	if op.restart != nil {
+		restart = op.restart[0]
+	}
+	averaged, err := newAveraged(ctx, e.flow, e.span, restart)
+	if err != nil {
+		return err
+	}
+	if start == nil {
+		start = zeroTracks(1, e.flow.n)
+		start[0][floats.MaxIdx(averaged.law)] = 1
+	}
+	p.x, p.floor = zeroTracks(e.flow.tracks, e.flow.n), 1
+	copy(p.x[0], averaged.law)
+	p.space = &subspace{flow: e.flow, span: e.span, averaged: averaged, law: averaged.law, limit: e.limit}
+	return p.space.probe(ctx, op, start[0], e.level.accuracy)
+}
+
+const (
+	// goalSlack is on the error of a correction, whose estimate is about that much too high.
+	goalSlack = 2
+	// floorGain is the multiple of its tolerance down to which a law shows a probability.
+	floorGain = 100
+	// mostCorrections is enough for Newton's method, and for a floor to fall to [leastFloor].
+	mostCorrections = 16
+)
+
+// refine brings the law to a level. The residual is -p A for the operator A of form.
+func (p *fixedPoint) refine(ctx context.Context, level level, jacobian, form func([][]float64, row) operator) error {
+	eq := func(x [][]float64, image row) ([][]float64, operator) {
+		return form(x, image).residual(x, image), jacobian(x, image)
+	}
+	for i := 0; p.level != level; i++ {
+		if i == mostCorrections || p.floor < leastFloor {
+			return errStalled
+		}
+		a := accuracy{level.tol, min(level.floor, p.floor)}
+		p.space.accuracy.floor = a.floor
+		size, err := p.correct(ctx, p.space, eq, newNorm(p.x[0], a.floor), a, goalSlack*a.tol)
+		p.space.law = p.x[0]
+		// With a target the equation need not be linear, and the loss may be tiny.
+		switch lost := p.image.lost()[0]; {
+		case err != nil:
+			return err
+		case p.space.flow.Target == nil:
+			p.level = level
+		case lost < p.floor/floorGain:
+			p.floor = max(lost, p.floor*min(floorGain*a.tol, 1.0/floorGain))
+		case size*size <= a.tol:
+			p.level = level
+		}
+	}
+	return nil
+}
+
+// deviation improves the solution of u A = source. It is added to the law once,
+// where the law itself is counted many times, and so needs fewer digits.
+func (p *fixedPoint) deviation(ctx context.Context, u *unknown, op operator, source [][]float64, counted float64) error {
+	s, a := p.space, accuracy{p.level.tol, min(p.level.floor, p.floor)}
+	if u.x == nil {
+		u.x = zeroTracks(len(source), s.flow.n)
+	}
+	total := s.averaged.precondition(source[0])
+	for i, guess := range total {
+		total[i] = p.x[0][i] + max(math.Abs(guess), math.Abs(u.x[0][i]))/s.mixing
+	}
+	_, err := u.correct(ctx, s, func(x [][]float64, image row) ([][]float64, operator) {
+		r := op.residual(x, image)
+		addScaled(r, dual{1}, source)
+		return r, op
+	}, newNorm(total, a.floor), a, a.tol*max(s.mixing, counted*p.level.floor))
+	return err
+}

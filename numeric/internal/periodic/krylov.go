@@ -1,0 +1,213 @@
+package periodic
+
+import (
+	"context"
+	"math"
+
+	"github.com/slowchain/slowchain/numeric/internal/vec"
+)
+
+// With many states M is only applied to rows, and each question about a start x
+// becomes a few linear systems on the rows of mass 0.
+//
+// A sum over all time is a ratio, by the renewal-reward theorem. If the mass that is
+// lost returns to x, the chain has the law p = p M + (p l) x, and
+//
+//	x (I - M)⁻¹ b = p b / p l.
+//
+// For k periods let p be the quasi-stationary law: p M = λ p with λ = 1 - p l.
+// Without a target that is the periodic law. Once the start is forgotten,
+//
+//	x Mᵏ = c λᵏ p,   and the sum is   (c (1 + λ + … + λᵏ⁻¹) + h l) p b + g b,
+//
+// where g (I - M - l p) = x - p, h (λ I - M - l p) = g and c = 1 - g l - (1 - λ) h l.
+// Without a target g l and h l are 0. Until then the periods are taken one by one.
+
+// krylov is the [engine] for many states.
+type krylov struct {
+	flow *flow
+	span span
+	// limit is the most directions of a subspace, and patience the most periods
+	// that may be taken one by one.
+	limit    int
+	patience float64
+
+	level level
+	start row
+	mass  dual        // of the start
+	law   [][]float64 // the start, scaled to mass 1
+
+	stepped row
+	steps   float64
+
+	renewal, periodic fixedPoint
+	g, h              unknown
+	contraction       float64
+	settled           *steady // made once in each pass
+}
+
+// quasiStationary returns the Jacobian of p ↦ p - p M - (p l) p.
+func quasiStationary(p [][]float64, image row) operator {
+	lost := image.lost()
+	return operator{shift: dual{1 - lost[0], -lost[1]}, restart: p}
+}
+
+// findPeriodic brings p to the accuracy of the pass. If start is not nil the
+// iteration begins there, so that the subspace takes in every mode of that law.
+func (e *krylov) findPeriodic(ctx context.Context, start [][]float64) error {
+	p := &e.periodic
+	first := p.space == nil
+	if first {
+		var restart [][]float64
+		if e.flow.Target != nil {
+			restart = start
+		}
+		op := operator{shift: dual{math.Exp(-e.flow.Alpha * e.span.period)}, restart: restart}
+		if err := p.begin(ctx, e, op, start); err != nil {
+			return err
+		}
+		if start != nil {
+			copy(p.x[0], start[0])
+		}
+	}
+	err := p.refine(ctx, e.level, quasiStationary, func(p [][]float64, _ row) operator { return operator{dual{1}, p} })
+	if first && start != nil && err == nil {
+		e.contraction = p.space.contraction(quasiStationary(p.x, p.image))
+	}
+	return err
+}
+
+func (e *krylov) fixedPoint(ctx context.Context, level level) ([][]float64, error) {
+	e.level = level
+	err := e.findPeriodic(ctx, nil)
+	return e.periodic.x, err
+}
+
+// deadExponent is α × time past which the discount leaves nothing that counts.
+const deadExponent = 50
+
+// endless says that k periods are as good as all time.
+func (e *krylov) endless(k float64) bool {
+	return math.IsInf(k, 1) || e.flow.Alpha*e.span.period*k > deadExponent
+}
+
+func (e *krylov) begin(ctx context.Context, level level, z row, last float64) error {
+	e.level, e.start, e.stepped, e.steps, e.settled = level, z, z, 0, nil
+	if e.mass = massOf(z.x); !(e.mass[0] > 0) {
+		return errStalled
+	}
+	e.law = scaled(dual{1}.over(e.mass), z.x)
+	if e.endless(last) {
+		return nil
+	}
+	forgotten, err := e.forgets(ctx, last)
+	if err == nil && !forgotten {
+		return errStalled // nothing would be skipped
+	}
+	return err
+}
+
+// The margins on the time to forget are empirical. A chain may hardly forget at
+// all for a few mixing times, as when a long queue drains.
+const lagMargin, decayMargin = 3, 1.5
+
+// forgets reports whether the start is forgotten after k periods.
+func (e *krylov) forgets(ctx context.Context, k float64) (bool, error) {
+	if k <= lagMargin || e.flow.Alpha*e.span.period > 1 { // then there are few periods to take
+		return false, nil
+	}
+	if err := e.findPeriodic(ctx, e.law); err != nil {
+		return false, err
+	}
+	p := &e.periodic
+	return -math.Log(e.contraction)*(k-lagMargin*p.space.mixing) > -decayMargin*math.Log(e.level.tol*min(e.level.floor, p.floor)), nil
+}
+
+func (e *krylov) after(ctx context.Context, k float64) (row, error) {
+	if e.endless(k) {
+		return e.afterAllTime(ctx)
+	}
+	forgotten, err := e.forgets(ctx, k)
+	switch {
+	case err != nil:
+		return row{}, err
+	case forgotten && e.settled == nil:
+		if err := e.settle(ctx, k); err != nil {
+			return row{}, err
+		}
+		fallthrough
+	case forgotten:
+		return e.settled.after(ctx, k)
+	case k > e.patience:
+		return row{}, errStalled
+	}
+	for ; e.steps < k; e.steps++ {
+		image, err := e.flow.over(ctx, e.level.accuracy, e.stepped.x, e.span)
+		if err != nil {
+			return row{}, err
+		}
+		addScaled(image.sums, dual{1}, e.stepped.sums)
+		e.stepped = image
+	}
+	return e.stepped, nil
+}
+
+// settle finds the steady row that stands for the start from k periods on.
+func (e *krylov) settle(ctx context.Context, k float64) error {
+	p, c, earned := &e.periodic, dual{1}, zeroTracks(e.flow.tracks, e.flow.sums)
+	exponent := dual{e.flow.Alpha * e.span.period}
+	lost := p.image.lost()
+	if e.flow.Target != nil {
+		exponent = dual{-math.Log1p(-lost[0]), lost[1] / (1 - lost[0])}
+	}
+	if e.flow.IsSum() {
+		source := cloneTracks(e.law)
+		addScaled(source, dual{-1}, p.x)
+		counted := geometricSum(exponent, k)[0]
+		if err := p.deviation(ctx, &e.g, operator{dual{1}, p.x}, source, counted); err != nil {
+			return err
+		}
+		addScaled(earned, dual{1}, e.g.image.sums)
+		if e.flow.Target != nil {
+			if err := p.deviation(ctx, &e.h, quasiStationary(p.x, p.image), e.g.x, counted*p.space.mixing); err != nil {
+				return err
+			}
+			addScaled(earned, e.h.image.lost(), p.image.sums)
+			c = c.minus(e.g.image.lost()).minus(lost.times(e.h.image.lost()))
+		}
+	}
+	c = c.times(e.mass)
+	z := row{scaled(c, p.x), cloneTracks(e.start.sums)}
+	addScaled(z.sums, e.mass, earned)
+	e.settled = &steady{flow: e.flow, span: e.span}
+	e.settled.set(e.level, z, scaled(c, p.image.sums), exponent)
+	return nil
+}
+
+func (e *krylov) afterAllTime(ctx context.Context) (row, error) {
+	p, op := &e.renewal, operator{dual{1}, e.law}
+	if p.space == nil {
+		if err := p.begin(ctx, e, op, e.law); err != nil {
+			return row{}, err
+		}
+	}
+	linear := func([][]float64, row) operator { return op }
+	if err := p.refine(ctx, e.level, linear, linear); err != nil {
+		return row{}, err
+	}
+	earned := cloneTracks(p.image.sums)
+	vec.Axpy(e.level.jitter, e.flow.cancellation(e.span), earned[0])
+	z := row{zeroTracks(e.flow.tracks, e.flow.n), cloneTracks(e.start.sums)}
+	addScaled(z.sums, e.mass.over(p.image.lost()), earned)
+	return z, nil
+}
+
+// mixing returns the longest mixing time that has been met, in periods.
+func (e *krylov) mixing() (longest float64) {
+	for _, s := range []*subspace{e.periodic.space, e.renewal.space} {
+		if s != nil {
+			longest = max(longest, s.mixing)
+		}
+	}
+	return longest
+}

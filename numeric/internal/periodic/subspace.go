@@ -1,0 +1,239 @@
+package periodic
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/slowchain/slowchain/numeric/internal/vec"
+)
+
+// errStalled says that the Krylov method does not apply, or has not converged.
+var errStalled = errors.New("the iteration over periods has stalled")
+
+// A subspace solves c A = r for rows of mass 0, where A is about I - M, by the
+// generalized conjugate residual method: a GMRES that takes any directions. They
+// are preconditioned residuals. Each costs a period, so all are kept with their
+// images, and serve every later right-hand side.
+type subspace struct {
+	flow     *flow
+	span     span
+	averaged *averaged
+	law      []float64 // the best guess at the fixed point
+	accuracy accuracy  // of the images
+	limit    int       // on the number of directions
+
+	directions [][]float64
+	images     []row
+	// orthonormal counts the first directions, which were found without weights.
+	orthonormal int
+	// mixing estimates the norm of A⁻¹: the mixing time, in periods.
+	mixing float64
+}
+
+// An operator is c A = shift × c - c M - (c l) restart.
+type operator struct {
+	shift   dual
+	restart [][]float64 // by track; nil for none
+}
+
+// residual returns -x A, given the image of x.
+func (op operator) residual(x [][]float64, image row) [][]float64 {
+	r := cloneTracks(image.x)
+	addScaled(r, dual{}.minus(op.shift), x)
+	if op.restart != nil {
+		addScaled(r, image.lost(), op.restart)
+	}
+	return r
+}
+
+// removeMass takes out of a row the mass that rounding has put in. It does so along
+// the law, which moves no solution and leaves small elements small.
+func (s *subspace) removeMass(x []float64) { vec.Axpy(-vec.Sum(x), s.law, x) }
+
+// A norm measures the error of a law, as a whole and relative to each element.
+// It holds the weights of the elements, which are at least 1.
+type norm []float64
+
+func newNorm(law []float64, floor float64) norm {
+	weights := make(norm, len(law))
+	for i, p := range law {
+		weights[i] = 1 / min(max(p, floor), 1)
+	}
+	return weights
+}
+
+func (w norm) of(x []float64) float64 {
+	size := vec.AbsSum(x)
+	for i, weight := range w {
+		size = max(size, weight*math.Abs(x[i]))
+	}
+	return size
+}
+
+// solve returns c and its image, once done accepts the residual and the direction that would come next.
+func (s *subspace) solve(ctx context.Context, op operator, w norm, r []float64, done func(residual, direction []float64) bool) (c []float64, image row, err error) {
+	// The weighted rows c A are made orthonormal, as q = triangle⁻¹ (c A).
+	var q, triangle [][]float64
+	var coefs []float64
+	residual := floats.MulTo(make([]float64, len(r)), r, w)
+	for j := 0; ; j++ {
+		if j == len(s.directions) {
+			plain := floats.DivTo(make([]float64, len(r)), residual, w)
+			direction := s.averaged.precondition(plain)
+			if done(plain, direction) {
+				break
+			}
+			if err := s.extend(ctx, direction, w); err != nil {
+				return nil, image, err
+			}
+		}
+		a := op.residual(s.directions[j:j+1], s.images[j])[0]
+		s.removeMass(a)
+		floats.Mul(a, w)
+		column := orthonormalize(a, q)
+		coef := vec.Dot(a, residual)
+		vec.Axpy(-coef, a, residual)
+		q, triangle, coefs = append(q, a), append(triangle, column), append(coefs, -coef)
+	}
+	c, image = make([]float64, len(r)), row{zeroTracks(1, len(r)), zeroTracks(1, s.flow.sums)}
+	for j, column := range slices.Backward(triangle) {
+		if column[j] == 0 {
+			continue
+		}
+		coef := coefs[j] / column[j]
+		vec.Axpy(-coef, column[:j], coefs)
+		vec.Axpy(coef, s.directions[j], c)
+		addScaled(image.x, dual{coef}, s.images[j].x)
+		addScaled(image.sums, dual{coef}, s.images[j].sums)
+	}
+	return c, image, nil
+}
+
+// solveTo is solve, until the error of c is at most goal.
+func (s *subspace) solveTo(ctx context.Context, op operator, w norm, r []float64, goal float64) ([]float64, row, error) {
+	return s.solve(ctx, op, w, r, func(residual, direction []float64) bool {
+		return max(s.mixing*w.of(residual), w.of(direction)) <= goal
+	})
+}
+
+// orthonormalize makes x a unit vector orthogonal to those of a basis, or 0 if it
+// lies in their span. It returns the coordinates of x, the new one last.
+func orthonormalize(x []float64, basis [][]float64) []float64 {
+	const dependent = 1e-13
+	coordinates, before := make([]float64, len(basis)+1), floats.Norm(x, 2)
+	for range 2 {
+		for j, b := range basis {
+			h := vec.Dot(b, x)
+			vec.Axpy(-h, b, x)
+			coordinates[j] += h
+		}
+	}
+	if length := floats.Norm(x, 2); length > dependent*before {
+		vec.Scale(x, 1/length, x)
+		coordinates[len(basis)] = length
+	} else {
+		clear(x)
+	}
+	return coordinates
+}
+
+// extend adds the part of a direction that is new, and takes it over a period.
+func (s *subspace) extend(ctx context.Context, direction []float64, w norm) error {
+	weighted := make([]float64, len(w))
+	for range 2 {
+		for _, v := range s.directions {
+			floats.Mul(floats.MulTo(weighted, v, w), w)
+			vec.Axpy(-vec.Dot(weighted, direction)/vec.Dot(weighted, v), v, direction)
+		}
+	}
+	s.removeMass(direction)
+	length := floats.Norm(direction, 2)
+	if len(s.directions) == s.limit || !(length > 0) || math.IsInf(length, 1) {
+		return errStalled
+	}
+	vec.Scale(direction, 1/length, direction)
+	image, err := s.flow.over(ctx, s.accuracy, [][]float64{direction}, s.span)
+	if s.orthonormal == len(s.directions) && slices.Max(w) == slices.Min(w) {
+		s.orthonormal++
+	}
+	s.directions, s.images = append(s.directions, direction), append(s.images, image)
+	return err
+}
+
+const (
+	// probeResidual is the share of the probe that may be left unexplained.
+	probeResidual = 0.02
+	// mostMixing is the longest mixing time, in periods, that rounding leaves room for.
+	mostMixing = 1e11
+)
+
+// probe estimates the mixing time, by solving for a generic row. The averaged chain
+// alone would not do: a path that is open on average may never be open from end to
+// end. It stalls if the chain never mixes.
+func (s *subspace) probe(ctx context.Context, op operator, start []float64, a accuracy) error {
+	r := s.averaged.probe(start)
+	size := vec.AbsSum(r)
+	s.mixing = max(1, vec.AbsSum(s.averaged.precondition(r))/size)
+	s.accuracy = accuracy{max(a.tol/s.mixing, finestStep), a.floor}
+	c, _, err := s.solve(ctx, op, newNorm(start, 1), r, func(residual, _ []float64) bool {
+		return vec.AbsSum(residual) <= probeResidual*size
+	})
+	// A mode that never fades can be mistaken for one that fades by the error of its image.
+	s.mixing = max(s.mixing, vec.AbsSum(c)/size)
+	if err == nil && !(s.mixing <= min(mostMixing, probeResidual/s.accuracy.tol)) {
+		return errStalled
+	}
+	return err
+}
+
+// contraction estimates the factor by which a row of mass 0 shrinks in each period,
+// in the long run, from the Ritz values of I - A/shift.
+func (s *subspace) contraction(op operator) float64 {
+	m := s.orthonormal
+	if m == 0 {
+		return 0
+	}
+	h, images := mat.NewDense(m, m, nil), make([][]float64, m)
+	for j := range m {
+		images[j] = op.residual(s.directions[j:j+1], s.images[j])[0]
+		floats.AddScaledTo(images[j], s.directions[j], 1/op.shift[0], images[j])
+		for i, v := range s.directions[:m] {
+			h.Set(i, j, vec.Dot(v, images[j]))
+		}
+	}
+	var eigen mat.Eigen
+	if !eigen.Factorize(h, mat.EigenRight) {
+		return 1
+	}
+	var vectors mat.CDense
+	eigen.VectorsTo(&vectors)
+	var slowest float64
+	for k, value := range eigen.Values(nil) {
+		if imag(value) < 0 || cmplx.Abs(value) <= slowest {
+			continue
+		}
+		var size, defect float64
+		for i := range s.flow.n {
+			var v, image complex128
+			for j := range m {
+				v += vectors.At(j, k) * complex(s.directions[j][i], 0)
+				image += vectors.At(j, k) * complex(images[j][i], 0)
+			}
+			size, defect = size+cmplx.Abs(v), defect+cmplx.Abs(image-value*v)
+		}
+		// A Ritz vector shrinks by no more than its value less its defect. A value
+		// with a large defect may be spurious, and one with a small defect too low.
+		const resolved = 0.01
+		if defect /= size; defect > resolved*cmplx.Abs(1-value) {
+			defect = -defect
+		}
+		slowest = max(slowest, cmplx.Abs(value)+defect)
+	}
+	return min(slowest, 1)
+}
