@@ -55,9 +55,7 @@ const (
 	lawShare, sumShare = 1.0 / 10, 1.0 / 200
 	// massShare is the share of the tolerance for all that is known only in norm. It
 	// is small, since that counts against the largest reward and not its mean.
-	massShare = 1e-4
-	// typicalSteps is assumed besides one for each point, in sharing that out.
-	typicalSteps = 50
+	massShare = 1e-3
 	// largeProduct is the cost of a product from which a chain is taken on its likely
 	// states. On a smaller one carrying the errors costs little, and is sharper.
 	largeProduct = 500
@@ -73,7 +71,7 @@ func FirstTolerance(p *problem.Problem) ode.Tolerance {
 	endless := p.IsSum() && p.Alpha == 0 && !problem.Finite(p.Horizon())
 	return ode.Tolerance{
 		Step:   min(step, ode.Coarsest),
-		Mass:   min(p.Tol, 1) * massShare / float64(typicalSteps+p.Points()),
+		Mass:   min(p.Tol, 1) * massShare,
 		Likely: work.CostsOf(p.Chain).Product > largeProduct && !endless,
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/work"
 )
 
@@ -52,9 +53,11 @@ func (it *Integrator) stepContinuous(ctx context.Context, to float64) error {
 		it.bdf.stop()
 		c.speed = math.Inf(1)
 	}
-	// A breakpoint is located only to a few ulps, and a sliver is not worth a step.
-	if end := &it.walk.here.end; math.Abs(*end-to) <= 32*ulp*math.Abs(to) && *end != it.end {
-		*end = to
+	// A breakpoint is located only to within rounding, which in a periodic table is
+	// that of the period. A sliver is not worth a step.
+	const sliver = 1e-11
+	if here := &it.walk.here; here.end != it.end && math.Abs(here.end-to) <= 32*ulp*math.Abs(to)+sliver*here.widest*problem.StretchSamples {
+		here.end = to
 	}
 	if it.bdf.order == 0 {
 		if done, err := it.stepKrylov(ctx, to); done || err != nil {
@@ -81,7 +84,7 @@ func (it *Integrator) stepExplicit(ctx context.Context, to float64) error {
 	if err != nil {
 		return err
 	}
-	c.explicit, c.termCost = true, u.series.termCost*float64(it.columns)
+	c.explicit, c.termCost = true, u.series.termCost()*float64(it.columns)
 	c.krylovStep += math.Abs(it.Clock()-before) / patience
 	// If only a factorization would do, it is the memory that is short.
 	if math.IsInf(it.cost.factor, 1) && it.explicitCost(u.rate, it.Ahead(to)) > work.Limit {

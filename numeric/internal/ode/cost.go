@@ -55,17 +55,16 @@ func (s *system) priceSolves() error {
 	return err
 }
 
-// termCost is that of applying a term of an expansion.
-func termCost(t *term, blocks int) float64 {
-	each := 0.1 * vec.Lanes
-	if t.layout != nil {
-		each = t.layout.Cost()
+// cost returns that of a product in the recurrence, for each call and each block.
+func (p *product) cost() (call, block float64) {
+	call, block = callCost, 0.1*vec.Lanes
+	if p.layout != nil {
+		block = p.layout.Cost()
 	}
-	cost := callCost + each*float64(blocks)
-	if len(t.polynomial) > 1 && t.polynomial[0] != 0 {
-		cost += callCost + 0.5*float64(len(t.polynomial)*blocks)
+	if p.mixed[0] != nil {
+		call, block = 2*call, block+0.8*float64(len(p.polynomial))
 	}
-	return cost
+	return call, block
 }
 
 func fitCost(drivers int) float64 { return nodes * (60 + (work.DriverCost+4)*float64(drivers)) }

@@ -25,6 +25,7 @@ type estimate struct {
 	carrying bool
 
 	missing []float64 // the error in norm, by vector
+	steps   int       // that have added to it
 	// integrals are the errors of those, and noted their carried errors as they last stood.
 	integrals []float64
 	noted     [2][]float64
@@ -64,6 +65,7 @@ func (e *estimate) reset() {
 	for _, x := range [][]float64{e.missing, e.integrals, e.noted[signed], e.noted[aligned]} {
 		clear(x)
 	}
+	e.steps = 0
 	e.carrying, e.rounding, e.clockRounding, e.approximation, e.drift = false, formulaRounding, 0, 0, 0
 }
 

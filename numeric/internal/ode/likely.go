@@ -12,7 +12,6 @@ import (
 type activeSet struct {
 	blocks, edge []int32
 	member       []bool
-	lo, hi       int // the indices of a blocked vector between which it lies
 
 	// The successors of block b are next[start[b]:start[b+1]].
 	start, next []int32
@@ -39,19 +38,15 @@ func (a *activeSet) fill() {
 
 // list sets the blocks, in order, from the members.
 func (a *activeSet) list() {
-	a.blocks, a.lo, a.hi = a.blocks[:0], len(a.member)*vec.Lanes, 0
+	a.blocks = a.blocks[:0]
 	for b, member := range a.member {
 		if member {
 			a.add(int32(b))
 		}
 	}
-	a.lo = min(a.lo, a.hi)
 }
 
-func (a *activeSet) add(b int32) {
-	a.member[b], a.blocks = true, append(a.blocks, b)
-	a.lo, a.hi = min(a.lo, int(b)*vec.Lanes), max(a.hi, int(b+1)*vec.Lanes)
-}
+func (a *activeSet) add(b int32) { a.member[b], a.blocks = true, append(a.blocks, b) }
 
 func (a *activeSet) successors(b int32) []int32 { return a.next[a.start[b]:a.start[b+1]] }
 

@@ -6,14 +6,14 @@ import (
 	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
-// A Tolerance limits the error of one step. It may be changed between steps.
+// A Tolerance limits the errors of the steps. It may be changed between steps.
 type Tolerance struct {
 	// Step is for the local error, relative to the state: in the 1-norm for a row,
 	// in the maximum norm for a column, and for each integral by itself.
 	Step float64
-	// Mass is for the errors that are known only in norm, as a share of the norm
-	// of the vector. They count against every element, so a small element needs a
-	// small Mass, which costs little. If 0 it is Step/1000.
+	// Mass is for the errors that are known only in norm, over all steps together, as
+	// a share of the norm of the vector. They count against every element, so a small
+	// element needs a small Mass, which costs little. If 0 it is Step/100.
 	Mass float64
 	// Likely lets uniformization leave out the unlikely states and carry no error
 	// along, all within Mass. That is several times as fast on a large chain, but
@@ -38,11 +38,15 @@ func (t *Tolerance) loosened() float64 {
 	return max(t.Step, min(t.Step/t.Lasting, Coarsest))
 }
 
-func (t *Tolerance) mass() float64 {
-	if t.Mass == 0 {
-		return t.Step / 1000
+// mass returns the share of Mass that the next step has. The shares fall with the
+// number of steps so far, and add up to 1.
+func (it *Integrator) mass() float64 {
+	const typicalSteps = 32
+	mass := it.Tol.Mass
+	if mass == 0 {
+		mass = it.Tol.Step / 100
 	}
-	return t.Mass
+	return mass / (2 * typicalSteps) * math.Pow(1+float64(it.estimate.steps)/typicalSteps, -1.5)
 }
 
 const (

@@ -18,7 +18,7 @@ import (
 // general x_k is near x(k/Λ), so a step of any length is stable. It takes about
 // μ + 6√μ products, and each further digit costs only a few more.
 //
-// This file chooses the step and Λ, and series.go sums.
+// This file chooses the step and Λ, recurrence.go makes the terms, and series.go sums.
 type uniformization struct {
 	*Integrator
 	// These are the rates and the integrands, by track. all lists every one.
@@ -27,9 +27,11 @@ type uniformization struct {
 	all        []*expansion
 
 	active activeSet
-	series series
+	series *series
 	// likely says that this step is as [Tolerance.Likely] allows.
 	likely bool
+	// allowance is the share of the norm that this step may lose.
+	allowance float64
 	// rate is Λ, and smooth the longest step that the polynomials should manage.
 	rate, smooth float64
 }
@@ -71,6 +73,7 @@ func (u *uniformization) step(ctx context.Context, to float64) error {
 	if u.likely = u.Tol.Likely && !u.estimate.carrying; !u.likely {
 		u.startCarrying()
 	}
+	u.allowance = u.mass()
 	u.chooseStates()
 	h, leastRate := u.Ahead(limit), 0.0
 	if !constant {
@@ -137,7 +140,7 @@ func (u *uniformization) expand(h float64, refit bool) (factor float64, err erro
 	blur := ulp * max(math.Abs(u.Clock())/h, 1)
 	for t := range u.tracks {
 		for k := -1; k < len(u.sources[t]); k++ {
-			goal := fitGoal{fitShare * u.Tol.Step / (1 + u.rate*h/orthogonalGain), u.Tol.mass() / h / 4}
+			goal := fitGoal{fitShare * u.Tol.Step / (1 + u.rate*h/orthogonalGain), u.allowance / h / 4}
 			e := u.generators[t]
 			if k >= 0 {
 				e, goal.absolute = u.sources[t][k], fitShare*u.Tol.Step*u.integralScale(t, k)/h
@@ -209,7 +212,7 @@ func (u *uniformization) chooseStates() {
 	// This is about the mass at which a block on the edge makes the set grow, and
 	// too little to matter if every block held it.
 	blocks := float64(len(a.member))
-	share := u.Tol.mass() / 4 / max(blocks, 100*math.Sqrt(blocks))
+	share := u.allowance / 4 / max(blocks, 100*math.Sqrt(blocks))
 	var x [2][]float64
 	var least [2]float64
 	for t, scale := range u.series.scalesOf(u.x.column(0)) {
@@ -284,8 +287,9 @@ func (u *uniformization) fastestIn(blocks []int32) (fastest float64) {
 
 // attempt sums the series for a step and, if that succeeds, takes the result.
 func (u *uniformization) attempt(ctx context.Context, h float64) (outcome, error) {
-	s, e := &u.series, &u.estimate
+	s, e := u.series, &u.estimate
 	s.prepare(h)
+	defer s.crew.Stop()
 	for c := range u.columns {
 		if outcome, err := s.sum(ctx, u.x.column(c), u.view(u.next).column(c), u.view(u.local).column(c)); outcome != converged || err != nil {
 			return outcome, err
@@ -305,6 +309,7 @@ func (u *uniformization) attempt(ctx context.Context, h float64) (outcome, error
 	}
 	u.addLocal(u.local)
 	e.rounding += s.rounding
+	e.steps++
 
 	// What was lost in the step may have been lost at its start or at its end.
 	vec.Axpy(1, s.lost, e.missing)

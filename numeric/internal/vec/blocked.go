@@ -115,3 +115,6 @@ func CombineBlocks(dst, coefs []float64, xs [][]float64, blocks []int32) {
 
 // AbsSumBlocks is [AbsSum] on some blocks.
 func AbsSumBlocks(x []float64, blocks []int32) float64 { return absSumBlocks(x, blocks) }
+
+// DotBlocks is [Dot] on some blocks.
+func DotBlocks(x, y []float64, blocks []int32) float64 { return dotBlocks(x, y[:len(x)], blocks) }

@@ -25,6 +25,16 @@ func absSumBlocks(x []float64, blocks []int32) float64 {
 	return absSumBlocksAVX2(x, blocks)
 }
 
+func dotBlocks(x, y []float64, blocks []int32) float64 {
+	if !vectorized() {
+		return dotBlocksGo(x, y, blocks)
+	}
+	return dotBlocksAVX2(x, y, blocks)
+}
+
+//go:noescape
+func dotBlocksAVX2(x, y []float64, blocks []int32) float64
+
 //go:noescape
 func productAVX2(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks, start, source []int32)
 

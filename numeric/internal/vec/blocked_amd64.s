@@ -145,3 +145,31 @@ done:
 	VZEROUPPER
 	MOVSD  X0, ret+48(FP)
 	RET
+
+// func dotBlocksAVX2(x, y []float64, blocks []int32) float64
+TEXT ·dotBlocksAVX2(SB), NOSPLIT, $0-80
+	MOVQ   x_base+0(FP), SI
+	MOVQ   y_base+24(FP), DI
+	MOVQ   blocks_base+48(FP), R8
+	MOVQ   blocks_len+56(FP), R9
+	VXORPD Y0, Y0, Y0
+	TESTQ  R9, R9
+	JEQ    done
+
+block:
+	MOVL        (R8), AX
+	SHLQ        $6, AX
+	VMOVUPD     (SI)(AX*1), Y2
+	VMOVUPD     32(SI)(AX*1), Y3
+	VMULPD      (DI)(AX*1), Y2, Y2
+	VFMADD231PD 32(DI)(AX*1), Y3, Y2
+	VADDPD      Y2, Y0, Y0
+	ADDQ        $4, R8
+	DECQ        R9
+	JNE         block
+
+done:
+	TOTAL
+	VZEROUPPER
+	MOVSD X0, ret+72(FP)
+	RET

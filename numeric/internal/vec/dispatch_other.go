@@ -26,3 +26,5 @@ func combineBlocks(dst, coefs []float64, xs [][]float64, blocks []int32) {
 }
 
 func absSumBlocks(x []float64, blocks []int32) float64 { return absSumBlocksGo(x, blocks) }
+
+func dotBlocks(x, y []float64, blocks []int32) float64 { return dotBlocksGo(x, y, blocks) }

@@ -162,3 +162,10 @@ func absSumBlocksGo(x []float64, blocks []int32) (sum float64) {
 	}
 	return sum
 }
+
+func dotBlocksGo(x, y []float64, blocks []int32) (sum float64) {
+	for _, b := range blocks {
+		sum += dotGo(block(x, Lanes*b)[:], block(y, Lanes*b)[:])
+	}
+	return sum
+}

@@ -1,0 +1,315 @@
+package ode
+
+import (
+	"slices"
+
+	"github.com/slowchain/slowchain/numeric/internal/vec"
+	"github.com/slowchain/slowchain/numeric/internal/work"
+)
+
+// A recurrence makes the terms x_k of [uniformization] for one column, and adds
+// them up with weights. This is the inner loop.
+//
+// On a large chain it is bound by the traffic between the caches. So each term
+// takes one pass over the blocks, a chunk at a time, which also mixes the operands
+// of the next. The passes run to and fro, and are shared out among the threads.
+//
+// Its vectors are blocked, and 0 outside the active set.
+type recurrence struct {
+	u          *uniformization
+	mean, gain float64 // μ and 1/Λ
+	degree     int
+	products   []product
+
+	// These are by track. ring holds the recent terms, backward and twice over, so
+	// that x_k, x_{k-1}, ... stand side by side.
+	ring  [2][][]float64
+	total [2][]float64
+	// The integrals in the present term and the one before, and their sum.
+	q, qBefore, qTotal []float64
+
+	// The pass in hand makes term k+1, and adds weight times term k to the total.
+	k       int
+	weight  float64
+	recent  [2][][]float64 // x_{k+1}, x_k, ...
+	parts   []part
+	crew    vec.Crew
+	runPart func(int)
+
+	// vectors are all that have been made, of which the step uses the first used.
+	vectors             [][]float64
+	used                int
+	arena               vec.Arena
+	callCost, blockCost float64
+}
+
+// A product applies a term of an expansion to a track.
+type product struct {
+	*term
+	from, to  int // tracks
+	integrand int // for a column, and otherwise -1
+
+	// The operand is Σ_j p_j k!/(k-j)! μ^-j x_{k-j}. If the polynomial is one power,
+	// that is a multiple of a recent term. Otherwise it is in mixed, by the parity of
+	// k, with coefs for the next one.
+	mixed   [2][]float64
+	coefs   []float64
+	operand []float64
+	factor  float64
+	// A column needs no operand. Forward, it mixes its products with the recent terms.
+	dots [maxDegree + 1]float64
+}
+
+// A part holds what one thread has summed in a pass.
+type part struct {
+	dots []float64  // by product
+	edge [2]float64 // the mass of term k on the edge of the active set, by track
+	_    [24]byte   // a cache line each
+}
+
+const (
+	// chunk is a number of blocks whose share of a few vectors fits the first cache.
+	chunk = 128
+	// leastPart is the cost of a part that is worth handing to another thread. Parts
+	// are few up to mostPart, so that each thread keeps its own.
+	leastPart, mostPart = 2e3, 1e5
+)
+
+func (r *recurrence) init(u *uniformization) {
+	size := u.tracks * u.integrals
+	all := make([]float64, 3*size)
+	r.u, r.q, r.qBefore, r.qTotal = u, all[:size], all[size:2*size], all[2*size:]
+	r.runPart = r.run
+}
+
+// vector returns one that the step does not use yet.
+func (r *recurrence) vector() []float64 {
+	if r.used == len(r.vectors) {
+		r.vectors = append(r.vectors, r.arena.Vector(vec.BlockedLen(r.u.n)))
+	}
+	r.used++
+	return r.vectors[r.used-1]
+}
+
+// states returns the elements of a blocked vector.
+func (r *recurrence) states(x []float64) []float64 { return x[vec.Lanes:][:r.u.n] }
+
+// clearBlocks sets some blocks of every vector to 0.
+func (r *recurrence) clearBlocks(blocks []int32) {
+	for _, x := range r.vectors {
+		for _, b := range blocks {
+			*(*[vec.Lanes]float64)(x[b*vec.Lanes:]) = [vec.Lanes]float64{}
+		}
+	}
+}
+
+// plan lists the products for a step. A track gets those of each track up to it
+// with the matching derivative.
+func (r *recurrence) plan(h, mean float64) {
+	u := r.u
+	r.mean, r.gain, r.degree, r.used, r.products = mean, h/mean, 0, 0, r.products[:0]
+	for _, e := range u.all {
+		r.degree = max(r.degree, e.degree)
+	}
+	for t := range u.tracks {
+		r.total[t], r.ring[t] = r.vector(), r.ring[t][:0]
+		for range r.degree + 2 {
+			r.ring[t] = append(r.ring[t], r.vector())
+		}
+		r.ring[t] = append(r.ring[t], r.ring[t]...)
+	}
+	r.callCost, r.blockCost = 2*callCost, 1
+	for t := range u.tracks {
+		for order := range t + 1 {
+			r.add(u.generators[order], t-order, t, -1)
+			for k := 0; k < len(u.sources[order]) && (!u.Backward || order == t); k++ {
+				r.add(u.sources[order][k], t-order, t, k)
+			}
+		}
+	}
+}
+
+func (r *recurrence) add(e *expansion, from, to, integrand int) {
+	for _, t := range e.terms {
+		if t.layout == nil && t.largest == 0 {
+			continue
+		}
+		r.products = slices.Grow(r.products, 1)[:len(r.products)+1]
+		p := &r.products[len(r.products)-1]
+		*p = product{term: t, from: from, to: to, integrand: integrand, coefs: p.coefs[:0]}
+		if t.layout != nil && vec.AbsSum(t.polynomial[:len(t.polynomial)-1]) > 0 {
+			p.mixed = [2][]float64{r.vector(), r.vector()}
+		}
+		call, block := p.cost()
+		r.callCost, r.blockCost = r.callCost+call, r.blockCost+block
+	}
+}
+
+// termCost returns that of making one.
+func (r *recurrence) termCost() float64 {
+	return r.callCost + r.blockCost*float64(len(r.u.active.blocks))
+}
+
+// window returns x_k, x_{k-1}, ... of a track.
+func (r *recurrence) window(track, k int) [][]float64 {
+	size := r.degree + 2
+	return r.ring[track][size-1-k%size:][:size]
+}
+
+// term returns the elements of x_k, which must be recent.
+func (r *recurrence) term(track, k int) []float64 { return r.states(r.window(track, k)[0]) }
+
+// load makes x the 0th term. The integrals count from 0, so that none is rounded
+// to the size that it already has.
+func (r *recurrence) load(x column) {
+	for t := range r.u.tracks {
+		copy(r.term(t, 0), x.vectors[t])
+		clear(r.total[t])
+	}
+	for i := range r.products {
+		r.products[i].dots = [maxDegree + 1]float64{}
+	}
+	clear(r.q)
+	clear(r.qTotal)
+}
+
+// fallingPowers sets dst[j] to k!/(k-j)! μ^-j.
+func (r *recurrence) fallingPowers(dst *[maxDegree + 1]float64, k int) {
+	dst[0] = 1
+	for j, inverse := 1, 1/r.mean; j <= r.degree; j++ {
+		dst[j] = dst[j-1] * float64(max(k-j+1, 0)) * inverse
+	}
+}
+
+// advance adds weight times term k to the total, and makes the next. Backward,
+// source is the integrand that the column has, or -1. It returns the mass of
+// term k on the edge of the active set, by track.
+func (r *recurrence) advance(k int, weight float64, source int) (edge [2]float64) {
+	u := r.u
+	r.k, r.weight = k, weight
+	for t := range u.tracks {
+		r.recent[t] = r.window(t, k+1)
+	}
+	var now, next [maxDegree + 1]float64
+	r.fallingPowers(&now, k)
+	r.fallingPowers(&next, k+1)
+	for i := range r.products {
+		r.setOperand(&r.products[i], &now, &next, source)
+	}
+
+	cost, count := r.termCost(), 1
+	if cost > 2*leastPart {
+		count = min(2+2*int(cost/(2*mostPart)), vec.MostParts)
+	}
+	if r.parts = slices.Grow(r.parts[:0], count)[:count]; count == 1 {
+		r.run(0)
+	} else {
+		r.crew.Do(count, r.runPart)
+	}
+	for i := range r.parts {
+		edge[0], edge[1] = edge[0]+r.parts[i].edge[0], edge[1]+r.parts[i].edge[1]
+	}
+	if u.integrals > 0 {
+		r.integrate(&now)
+	}
+	products := 2*u.tracks - 1
+	u.Meter.Do(work.Products, products, cost/float64(products))
+	return edge
+}
+
+func (r *recurrence) setOperand(p *product, now, next *[maxDegree + 1]float64, source int) {
+	last := len(p.polynomial) - 1
+	switch {
+	case p.layout == nil:
+		if p.factor = 0; p.integrand == source {
+			p.factor = vec.Dot(p.polynomial, now[:])
+		}
+	case p.mixed[0] == nil:
+		p.operand, p.factor = r.recent[p.from][1+min(last, r.k)], p.polynomial[last]*now[last]
+	default:
+		if p.operand, p.factor = p.mixed[r.k%2], 1; r.k == 0 {
+			p.operand, p.factor = r.recent[p.from][1], p.polynomial[0]
+		}
+		p.coefs = p.coefs[:0]
+		for j, c := range p.polynomial[:min(last, r.k+1)+1] {
+			p.coefs = append(p.coefs, c*next[j])
+		}
+	}
+}
+
+// integrate takes the integrals through the pass.
+func (r *recurrence) integrate(falling *[maxDegree + 1]float64) {
+	copy(r.qBefore, r.q)
+	for j, q := range r.q {
+		r.qTotal[j] += r.weight * q
+	}
+	for i := range r.products {
+		p := &r.products[i]
+		if p.layout != nil {
+			continue
+		}
+		copy(p.dots[1:len(p.polynomial)], p.dots[:])
+		p.dots[0] = 0
+		for _, part := range r.parts {
+			p.dots[0] += part.dots[i]
+		}
+		var sum float64
+		for j, c := range p.polynomial {
+			sum += c * falling[j] * p.dots[j]
+		}
+		r.q[p.to*r.u.integrals+p.integrand] += r.gain * sum
+	}
+}
+
+// run makes a part of the pass.
+func (r *recurrence) run(index int) {
+	share := func(all []int32) []int32 {
+		return all[index*len(all)/len(r.parts) : (index+1)*len(all)/len(r.parts)]
+	}
+	a, part := &r.u.active, &r.parts[index]
+	if r.u.integrals > 0 {
+		part.dots = slices.Grow(part.dots[:0], len(r.products)+vec.Lanes)[:len(r.products)]
+		clear(part.dots)
+	}
+	for blocks := share(a.blocks); len(blocks) > 0; {
+		if size := min(chunk, len(blocks)); r.k%2 == 0 {
+			r.pass(blocks[:size], part.dots)
+			blocks = blocks[size:]
+		} else {
+			r.pass(blocks[len(blocks)-size:], part.dots)
+			blocks = blocks[:len(blocks)-size]
+		}
+	}
+	part.edge = [2]float64{}
+	for t := 0; t < r.u.tracks && len(a.edge) > 0; t++ {
+		part.edge[t] = vec.AbsSumBlocks(r.recent[t][1], share(a.edge))
+	}
+}
+
+// pass works on some blocks. It adds to dots, by product, unless that is nil.
+func (r *recurrence) pass(blocks []int32, dots []float64) {
+	track := -1
+	for i := range r.products {
+		p := &r.products[i]
+		next, x := r.recent[p.to][0], r.recent[p.from][1]
+		switch {
+		case p.to != track: // the constant term of the generator comes first
+			track = p.to
+			p.layout.Product(next, 1-r.gain*r.u.leak, x, r.gain, p.values, x, blocks)
+			if r.weight != 0 {
+				vec.CombineBlocks(r.total[track], []float64{1, r.weight}, [][]float64{r.total[track], x}, blocks)
+			}
+		case p.layout != nil && p.factor != 0:
+			p.layout.Product(next, 1, next, r.gain*p.factor, p.values, p.operand, blocks)
+		case p.layout == nil && p.factor != 0:
+			vec.CombineBlocks(next, []float64{1, r.gain * p.factor}, [][]float64{next, p.values}, blocks)
+		case p.layout == nil && dots != nil:
+			dots[i] += vec.DotBlocks(x, p.values, blocks)
+		}
+	}
+	for i := range r.products {
+		if p := &r.products[i]; p.mixed[0] != nil {
+			vec.CombineBlocks(p.mixed[(r.k+1)%2], p.coefs, r.recent[p.from], blocks)
+		}
+	}
+}
