@@ -76,7 +76,7 @@ const (
 func Compare(ctx context.Context, m Model, measure Measure, sweep Sweep, opt Options) ([]Comparison, error) {
 	asked, err := resultsOf(ctx, m)
 	if err == nil {
-		measure, err = valueOf(measure)
+		measure, err = plainOf(measure, "a comparison")
 	}
 	if err != nil {
 		return nil, err

@@ -43,7 +43,7 @@ type Contribution struct {
 func FormulaOf(m Model, measure Measure) (series.Formula, error) {
 	c, err := chainOf(m)
 	if err == nil {
-		measure, err = valueOf(measure)
+		measure, err = plainOf(measure, "a sum of words")
 	}
 	if err != nil {
 		return series.Formula{}, err

@@ -94,6 +94,9 @@ func (f *functions) apply(function *chain.Function, r Result, arguments []*Resul
 	}
 	for i, a := range arguments {
 		values[i], slopes[i] = propagate.Estimate(a.Estimate), propagate.Estimate{Reliable: true, Terms: make([]float64, len(a.Terms))}
+		if a.Undefined {
+			values[i].Value = math.NaN()
+		}
 		if a.Sensitivity != nil {
 			slopes[i] = propagate.Estimate(a.Sensitivity.Estimate)
 		}
@@ -180,7 +183,7 @@ func (f *functions) applyByState(function *chain.Function, r *Result, arguments 
 			if function.Arguments[i].Baseline {
 				at, found = inBaseline[r.statesOf(f.Inputs).States.Name(state)]
 			}
-			if values[i] = (propagate.Estimate{Value: a.ByState[at], Error: a.ByStateError}); !found {
+			if values[i] = (propagate.Estimate{Value: a.ByState[at], Error: a.ByStateError}); !found || !problem.Finite(values[i].Value) {
 				values[i].Value = math.NaN()
 			}
 		}
@@ -201,6 +204,11 @@ func (f *functions) explain(r *Result, q *propagate.Quantity) {
 	when := ""
 	if r.At != nil {
 		when = fmt.Sprintf(" at time %g", *r.At)
+	} else if r.Horizon != nil {
+		when = fmt.Sprintf(" at the horizon %g", *r.Horizon)
+	}
+	if r.Start != nil {
+		when += fmt.Sprintf(" from the start %g", *r.Start)
 	}
 	switch {
 	case r.Undefined:

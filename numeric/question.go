@@ -20,8 +20,11 @@ type question struct {
 	measure Measure // never a pointer
 	opt     Options // with the defaults filled in
 
-	times     []float64 // of a transient expectation, as they were asked for
-	fromStart bool
+	// These lists are as they were asked for, or nil.
+	times, horizons, starts []float64
+	until                   *float64 // the clock time at which the sums from the starts end
+
+	fromStart, halfCycle bool
 }
 
 // chainOf returns a model's chain.
@@ -58,6 +61,7 @@ func ask(blank *problem.Problem, measure Measure, opt Options) (*question, error
 	switch p := q.base; {
 	case len(p.Chain.Rewards) == 0:
 		return nil, problem.Questionf("the model has no rewards: add one under rewards, or ask for a formula")
+	case p.ByState != problem.NoVector: // the measure has chosen
 	case opt.ByState && p.IsSum():
 		p.ByState = problem.Values
 	case opt.ByState:
@@ -102,6 +106,9 @@ func (q *question) problem(i int) (*problem.Problem, error) {
 	if err := checkResolution(&c, p.Focus()); err != nil {
 		return nil, err
 	}
+	if c.Eps == 0 && c.Events != nil {
+		return nil, problem.Questionf("with eps 0, t stands still and events have no time on the clock: give an eps above 0")
+	}
 	p.AbsTol = slices.Repeat([]float64{q.opt.AbsTol}, len(c.Rewards))
 	for k := 0; k < len(c.Rewards) && q.opt.AbsTol == 0; k++ {
 		scale, err := rewardScale(&p, k)
@@ -117,9 +124,13 @@ func (q *question) problem(i int) (*problem.Problem, error) {
 func rewardScale(p *problem.Problem, reward int) (float64, error) {
 	values := make([]float64, p.Chain.Len())
 	var largest, weight float64
-	for _, curve := range p.Collected(&p.Chain.Rewards[reward]) {
-		if err := curve.At(values, p.Chain.Theta(p.Focus())); err != nil {
+	r := &p.Chain.Rewards[reward]
+	collected := p.Collected(r)
+	for i, curve := range slices.Concat(collected, p.Paid(r)) {
+		if err := curve.At(values, p.Chain.Theta(p.Focus())); err != nil && i < len(collected) {
 			return 0, err
+		} else if err != nil { // an event has to be defined only at its times
+			clear(values)
 		}
 		// With open ranges the largest is wherever the cut happens to be.
 		if lowest := slices.IndexFunc(values, func(x float64) bool { return x != 0 }); lowest >= 0 && p.Chain.Truncation() != nil {
@@ -171,6 +182,11 @@ func checkResolution(c *chain.Chain, clock float64) error {
 	theta := c.Theta(clock)
 	if !problem.Finite(theta) {
 		return problem.Questionf("eps times the time %g overflows: lower one of them", clock)
+	}
+	for i := range c.Events {
+		if e := &c.Events[i]; e.Every > 0 && e.Every < 4*e.Slack(theta, 0) {
+			return problem.Questionf("at time %g a float64 is too coarse to tell the times of %s apart: ask for an earlier time", clock, e.Name)
+		}
 	}
 	if math.Abs(theta) < 1e9 {
 		return nil

@@ -22,12 +22,15 @@ type Estimate struct {
 }
 
 // A Result is the answer for one reward, one ε and one time. All its numbers
-// are finite.
+// are finite, but for some of ByState.
 type Result struct {
 	Reward string `json:"reward"`
 	// At is the clock time of a transient expectation, otherwise nil.
-	At  *float64 `json:"at,omitempty"`
-	Eps float64  `json:"eps"`
+	At *float64 `json:"at,omitempty"`
+	// Horizon and Start are nil unless the measure has several.
+	Horizon *float64 `json:"horizon,omitempty"`
+	Start   *float64 `json:"start,omitempty"`
+	Eps     float64  `json:"eps"`
 
 	Estimate
 	Method Method `json:"method"`
@@ -36,7 +39,8 @@ type Result struct {
 	// Missed says that a tolerance was to be met and was not.
 	Missed bool `json:"missed,omitempty"`
 	// Undefined says that a function of results has no value here, as 0/0. Its
-	// numbers are then 0, and not reliable.
+	// numbers are then 0, and not reliable. It is also set, with numbers of 0, for
+	// a sum that is infinite from the initial law and was asked for by state.
 	Undefined bool `json:"undefined,omitempty"`
 	// Warnings each name a cause for doubt and its remedy.
 	Warnings []string `json:"warnings"`
@@ -44,7 +48,9 @@ type Result struct {
 	Remedies map[string]Remedy `json:"-"`
 
 	// ByState is the law at time At for a transient expectation, and the value
-	// from each starting state for the other measures.
+	// from each starting state for the other measures, unless [Transient.Values] or
+	// [Hitting.Law] is set. A value is ±Inf where the sum is infinite, and NaN where
+	// there is none.
 	ByState []float64 `json:"by_state,omitempty"`
 	// ByStateError estimates the error of ByState: summed over the states for
 	// a law, and the largest for values.
@@ -86,19 +92,24 @@ type Sensitivity struct {
 // results puts the answers to a problem in the order asked for.
 func (q *question) results(p *problem.Problem, answers [][]problem.Answer) []Result {
 	var results []Result
-	add := func(point int, at *float64) {
+	add := func(point int, at, horizon *float64) {
 		for k, a := range answers[point] {
 			r := q.result(p, k, a)
-			r.At = at
+			r.At, r.Horizon = at, horizon
 			results = append(results, r)
 		}
 	}
-	if p.IsSum() {
-		add(0, nil)
+	if p.IsSum() && len(q.horizons) <= 1 {
+		add(0, nil, nil)
+	} else {
+		for _, h := range q.horizons {
+			point, _ := slices.BinarySearch(p.Horizons, h)
+			add(point, nil, &h)
+		}
 	}
 	for _, t := range q.times {
 		point, _ := slices.BinarySearch(p.At, t)
-		add(point, &t)
+		add(point, &t, nil)
 	}
 	return results
 }
@@ -107,9 +118,15 @@ func (q *question) results(p *problem.Problem, answers [][]problem.Answer) []Res
 // whatever falls short.
 func (q *question) result(p *problem.Problem, reward int, a problem.Answer) Result {
 	count := p.Work.Counter.Count
+	if a.Infinite {
+		a.Estimate, a.Missed = problem.Estimate{Reliable: a.Reliable}, false
+		if a.Slope != nil {
+			a.Slope = &problem.Estimate{}
+		}
+	}
 	r := Result{
 		Reward: p.Chain.Rewards[reward].Name, Eps: p.Chain.Eps,
-		Estimate: newEstimate(a.Estimate), Method: Method(a.Method), Order: max(len(a.Terms)-1, 0), Missed: a.Missed,
+		Estimate: newEstimate(a.Estimate), Method: Method(a.Method), Order: max(len(a.Terms)-1, 0), Missed: a.Missed, Undefined: a.Infinite,
 		ByState: a.ByState, ByStateError: a.ByStateError, QuadratureError: a.QuadratureError, Truncation: newTruncation(p.Chain, a.Truncation),
 		Work: Work{count(work.Products), count(work.Solves), count(work.Factorizations), count(work.Steps)},
 	}

@@ -26,8 +26,8 @@ func (q *question) finiteRoute() problem.Solver {
 	series := q.series()
 	_, fixed := series.FixedOrder()
 	return quadrature.Solver{
-		Route:      started(q.method(series)),
-		Again:      func(answers [][]problem.Answer) problem.Solver { return started(q.repeat(answers)) },
+		Route:      q.reduced(started(q.method(series))),
+		Again:      func(answers [][]problem.Answer) problem.Solver { return q.reduced(started(q.repeat(answers))) },
 		FixedOrder: fixed,
 	}
 }

@@ -66,6 +66,9 @@ func SolveDifferences(ctx context.Context, m Model, measure Measure, opt Options
 // newStepwise checks a question that is to be answered one step at a time, by what is named.
 func newStepwise(m Model, measure Measure, opt Options, what string) (*question, error) {
 	q, err := newQuestion(m, measure, opt)
+	if err == nil {
+		_, err = plainOf(measure, "a sum by "+what)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -75,7 +78,7 @@ func newStepwise(m Model, measure Measure, opt Options, what string) (*question,
 		return nil, problem.Questionf("only a discounted or a hitting reward can use %s", what)
 	case !p.Discrete():
 		return nil, problem.Questionf("only a chain in discrete time can use %s, and this one is in continuous time", what)
-	case p.Chain.Tangent != nil || opt.ByState:
+	case p.Chain.Tangent != nil || p.ByState != problem.NoVector:
 		return nil, problem.Questionf("sensitivities and values by state cannot use %s: leave one or the other out", what)
 	}
 	return q, nil

@@ -11,8 +11,8 @@ import (
 	"github.com/slowchain/slowchain/operators/chain"
 )
 
-// Solve answers a question about a model. Results are ordered by ε, then time,
-// then reward. Those for the functions of a [ResultsModel] follow its rewards.
+// Solve answers a question about a model. Results are ordered by ε, then start,
+// then time or horizon, then reward. Those for the functions of a [ResultsModel] follow its rewards.
 //
 // It returns an error for an invalid model or an ill-posed question. A result that
 // misses the tolerance, or whose error cannot be trusted, is returned and says so.
@@ -24,8 +24,8 @@ func Solve(ctx context.Context, m Model, measure Measure, opt Options) ([]Result
 // solve puts the question to a solver.
 func (q *question) solve(ctx context.Context, s problem.Solver) ([]Result, error) {
 	return eachEps(q, func(p *problem.Problem) ([]Result, error) {
-		if p.Chain.Events != nil {
-			return nil, problem.Questionf("no route follows events")
+		if q.starts != nil {
+			return q.solveFromStarts(ctx, p, s)
 		}
 		answers, err := s.Solve(ctx, p)
 		if err != nil {

@@ -104,6 +104,11 @@ func wording(p *problem.Problem, d problem.Doubt) (string, Remedy) {
 		return fmt.Sprintf("no bound was found on what is earned after time %.6g, so the sum may be larger, or infinite: give a horizon", d.At), 0
 	case problem.LateReward:
 		return near("what is earned near time %.4g may outweigh the small chance of getting there, and the derivatives at the start do not show it")
+	case problem.EventInSum:
+		return fmt.Sprintf("the sum includes %s from time %.6g on, and the series leaves it out: %s", d.Detail, d.At, useAuto), 0
+	case problem.InfiniteSum:
+		return "the sum is infinite from " + d.Detail + ", as the target may be missed while the reward keeps accruing: " +
+			"for a finite one give a horizon or a discount rate, or widen the target", 0
 	case problem.CoarseNodes:
 		return fmt.Sprintf("the value moves by %.2g when the nodes are refined: raise nodes, and smooth any edge of the kernel that moves with the state", d.Size), 0
 	case problem.JumpBetweenNodes:

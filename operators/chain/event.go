@@ -174,3 +174,6 @@ func (r *Reward) PaidBy(event int) *Curve {
 	}
 	return &r.Events[event]
 }
+
+// Moves says that the event may change the state, and does not only pay.
+func (e *Event) Moves() bool { return len(e.Step.Pattern.Col) > 0 }

@@ -56,6 +56,10 @@ func (s Solver) FixedOrder() (order int, fixed bool) {
 
 // Solve sums the series. The problem has its initial law.
 func (s Solver) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
+	_, fixed := s.FixedOrder()
+	if p.Since != nil {
+		return problem.ByDifferences(ctx, p, fixed, s)
+	}
 	if p.IsSum() && p.Points() > 1 {
 		return problem.EachPoint(ctx, p, func(ctx context.Context, p *problem.Problem) ([]problem.Answer, error) {
 			answers, err := s.Solve(ctx, p)
@@ -64,6 +68,10 @@ func (s Solver) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answ
 			}
 			return answers[0], nil
 		})
+	}
+	event, hasEvent := eventInSum(p)
+	if hasEvent && s.Tentative {
+		return make([][]problem.Answer, 1), nil
 	}
 	if answers, err := s.onLikelyStates(ctx, p); answers != nil || err != nil {
 		return answers, err
@@ -74,6 +82,9 @@ func (s Solver) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answ
 	}
 	j := &job{Solver: s, family: frozen.NewFamily(p), p: p, parameterScale: scale}
 	sums, err := j.sums(ctx)
+	if err == nil && hasEvent {
+		distrust(sums[0], event, fixed)
+	}
 	if err == nil && s.Reference != nil {
 		err = j.crossCheck(ctx, sums)
 	}
@@ -112,8 +123,8 @@ func (j *job) sums(ctx context.Context) ([][]summation.Result, error) {
 		err = problem.Questionf("the series has forgotten the start, so it gives no expectation by starting state: use the auto or the direct method")
 	case !p.IsSum():
 		return j.transient(ctx)
-	case p.ByState == problem.Law || p.Target != nil && problem.Finite(p.Horizon()):
-		err = problem.Questionf("the series gives a hitting reward only without a horizon, and no law of the state that is hit: use the auto or the direct method")
+	case p.Target != nil && problem.Finite(p.Horizon()):
+		err = problem.Questionf("the series gives a hitting reward only without a horizon: use the auto or the direct method")
 	case p.Target == nil && p.Alpha == 0:
 		sums, err = j.cumulative(ctx)
 	default:

@@ -24,10 +24,13 @@ type Solver struct {
 
 // Solve answers by stepping or integrating.
 func (s Solver) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
-	if p.IsSum() {
-		return problem.EachPoint(ctx, p, solveSum)
+	switch {
+	case !p.IsSum():
+		return solveTransient(ctx, p, s.Bridge)
+	case p.Since != nil && p.ByState == problem.Values:
+		return problem.ByDifferences(ctx, p, false, s)
 	}
-	return solveTransient(ctx, p, s.Bridge)
+	return solveSums(ctx, p)
 }
 
 // judge completes an answer whose numbers are set. An estimate from the leading

@@ -9,6 +9,7 @@ import (
 	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/work"
 	"github.com/slowchain/slowchain/operators/chain"
+	"github.com/slowchain/slowchain/operators/sparse"
 )
 
 // An Equation says which Kolmogorov equation of a problem is wanted.
@@ -45,28 +46,54 @@ func systemOf(ctx context.Context, p *problem.Problem, eq Equation) ode.System {
 	}
 	tracks := tracksOf(p.Chain)
 	var curves []*chain.Curve
-	for t, track := range tracks {
+	for _, track := range tracks {
 		curves = append(curves, track.rates)
 		for k := 0; k < len(track.rewards) && p.IsSum(); k++ {
 			curves = append(curves, p.Collected(&track.rewards[k])...)
-			b := newIntegrand(p, eq.Stopped)
-			b.addColumn(&track.rewards[k].Running)
-			for order := 0; order <= t && p.Target != nil; order++ {
-				b.addFlow(tracks[order].rates, p.Target, &tracks[t-order].rewards[k].Terminal)
-			}
-			s.Integrands[t] = append(s.Integrands[t], b.curve())
-		}
-		if eq.Lost {
-			b := newIntegrand(p, eq.Stopped)
-			if t == 0 {
-				b.addConstant(leak(p))
-			}
-			b.addFlow(track.rates, eq.Stopped, nil)
-			s.Integrands[t] = append(s.Integrands[t], b.curve())
 		}
 	}
 	s.Timeline = p.Timeline(curves...)
+	s.Integrands = columnsOf(p, eq, p.Chain.Pattern, tracks, leak(p), func(r *chain.Reward) *chain.Curve { return &r.Running })
+	if p.Chain.Events == nil || !p.IsSum() && !p.Moved() {
+		return s
+	}
+	s.Calendar = p.Calendar(p.Start, eq.Backward)
+	for i, e := range p.Chain.Events {
+		if tracks[0].rates = &e.Step.Rates; len(tracks) > 1 {
+			if tracks[1].rates = new(chain.Curve); i < len(p.Chain.Tangent.Events) {
+				tracks[1].rates = &p.Chain.Tangent.Events[i]
+			}
+		}
+		paid := func(r *chain.Reward) *chain.Curve { return r.PaidBy(i) }
+		s.Events = append(s.Events, ode.Event{Payments: columnsOf(p, eq, e.Step.Pattern, tracks, 0, paid)})
+	}
 	return s
+}
+
+// columnsOf returns the integrands of the transitions, or the payments of an event,
+// by track. earned picks their part of a reward, which may be nil.
+func columnsOf(p *problem.Problem, eq Equation, pattern *sparse.Pattern, tracks []track, leak float64, earned func(*chain.Reward) *chain.Curve) (columns [2][]ode.Curve) {
+	for t, track := range tracks {
+		for k := 0; k < len(track.rewards) && p.IsSum(); k++ {
+			b := newIntegrand(p, pattern, eq.Stopped)
+			if c := earned(&track.rewards[k]); c != nil {
+				b.addColumn(c)
+			}
+			for order := 0; order <= t && p.Target != nil; order++ {
+				b.addFlow(tracks[order].rates, p.Target, &tracks[t-order].rewards[k].Terminal)
+			}
+			columns[t] = append(columns[t], b.curve())
+		}
+		if eq.Lost {
+			b := newIntegrand(p, pattern, eq.Stopped)
+			if t == 0 {
+				b.addConstant(leak)
+			}
+			b.addFlow(track.rates, eq.Stopped, nil)
+			columns[t] = append(columns[t], b.curve())
+		}
+	}
+	return columns
 }
 
 // A track holds the numbers of a chain, or their derivatives.

@@ -6,6 +6,7 @@ import (
 	"github.com/slowchain/slowchain/numeric/internal/ode"
 	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/operators/chain"
+	"github.com/slowchain/slowchain/operators/sparse"
 )
 
 // An integrand is a column being put together from curves of the chain and their
@@ -13,6 +14,7 @@ import (
 // the number 1, which is factor 0, or a driver of one of those curves.
 type integrand struct {
 	p       *problem.Problem
+	pattern *sparse.Pattern // of the moves
 	stopped []bool
 
 	constant []float64
@@ -37,8 +39,8 @@ type summand struct {
 	factor int32
 }
 
-func newIntegrand(p *problem.Problem, stopped []bool) *integrand {
-	return &integrand{p: p, stopped: stopped, constant: make([]float64, p.Chain.Len()), factors: 1}
+func newIntegrand(p *problem.Problem, pattern *sparse.Pattern, stopped []bool) *integrand {
+	return &integrand{p: p, pattern: pattern, stopped: stopped, constant: make([]float64, p.Chain.Len()), factors: 1}
 }
 
 // use makes the drivers of a curve factors, and returns the first.
@@ -98,7 +100,7 @@ func (b *integrand) addFlow(rates *chain.Curve, into []bool, paid *chain.Curve) 
 	if into == nil {
 		return
 	}
-	discount, pattern := 1.0, b.p.Chain.Pattern
+	discount, pattern := 1.0, b.pattern
 	if b.p.Discrete() {
 		discount = math.Exp(-b.p.Alpha)
 	}

@@ -34,7 +34,9 @@ func (f *future) longestTime(ctx context.Context) float64 {
 	if s.longest != 0 {
 		return s.longest
 	}
-	s.longest = math.Inf(1)
+	if s.longest = math.Inf(1); f.moved(0, f.left) { // an event may set it back
+		return s.longest
+	}
 	p := f.Chain.Pattern
 	lo, hi := f.enclose(&f.Chain.Rates, 0, f.left)
 	off := f.typicalRates(lo, hi)
@@ -72,11 +74,27 @@ func (f *future) longestTime(ctx context.Context) float64 {
 
 // typicalTime estimates the longest mean time to stop between two times from now,
 // as that of the chain frozen in the middle of the enclosure of its rates.
+//
+// The frozen chain knows nothing of events, which may hold the chain back or be its
+// only way to stop. With those it goes by the past as well, unless that way closes.
 func (f *future) typicalTime(ctx context.Context, from, to float64) float64 {
+	time := math.Inf(1)
 	if w := f.meanTimes(ctx, f.typicalRates(f.enclose(&f.Chain.Rates, from, to))); w != nil {
-		return floats.Max(w)
+		time = floats.Max(w)
 	}
-	return math.Inf(1)
+	switch {
+	case !f.moved(from, f.left):
+		return time
+	case !(f.observedTime > 0):
+		return math.Inf(1)
+	case problem.Finite(time):
+		return max(time, f.observedTime)
+	}
+	later := *f.Problem
+	if later.Start = f.clock + from; later.AlwaysLeadsTo(f.stopped) {
+		return f.observedTime
+	}
+	return time
 }
 
 // typicalRates returns the middle of each enclosure. Where that is not finite it

@@ -49,8 +49,12 @@ func (t *total) boundTails(ctx context.Context, last bool) (excess float64) {
 		}
 	}
 	f.mayGuess = masses[0]*f.margin <= t.Tol*at.Peak(0)
+	f.observedTime = f.elapsed / math.Log(at.Peak(0)/masses[0])
 	for k := range t.Chain.Rewards {
 		value, _ := at.Integral(0, k)
+		if t.intervalsLeft {
+			value = 0
+		}
 		allowed := [2]float64{tailShare * t.Goal(k, value)}
 		// The derivative of the law is still growing against the law.
 		slopeMass := 4 * (masses[1] + masses[0]*at.Peak(1))
@@ -99,6 +103,8 @@ type future struct {
 	clock, elapsed, left, margin float64
 	// mayGuess says that so little mass is left that the near future is some guide.
 	mayGuess bool
+	// observedTime is the one in which the mass has so far fallen by a factor e.
+	observedTime float64
 
 	stopping stopping
 }
@@ -191,6 +197,11 @@ func (f *future) piece(r *chain.Reward, from, to, decay float64) (bound float64)
 	if running := f.largest(&r.Running, from, to, false); running > 0 {
 		bound = running * time
 	}
+	for i := range r.Events {
+		if c := r.PaidBy(i); c != nil {
+			bound += f.paid(i, c, from, to, decay)
+		}
+	}
 	if f.Target == nil {
 		return bound
 	}
@@ -200,6 +211,35 @@ func (f *future) piece(r *chain.Reward, from, to, decay float64) (bound float64)
 		}
 	}
 	return bound
+}
+
+// paid bounds what an event pays to a unit of mass that decays at a rate, between
+// two times from now.
+func (f *future) paid(event int, c *chain.Curve, from, to, decay float64) float64 {
+	e := &f.Chain.Events[event]
+	count := f.Count(event, f.clock+from, f.clock+to)
+	if count == 0 {
+		return 0
+	}
+	if e.Every > 0 {
+		count = min(count, -1/math.Expm1(-decay*e.Every/f.Chain.Eps))
+	}
+	// An occurrence that counts may lie a rounding before the first time.
+	early := 2 * e.Slack(f.Chain.Theta(f.clock+from), f.Chain.Theta(f.Start)) / f.Chain.Eps
+	if largest := f.largest(c, from-early, to, false); largest > 0 {
+		return count * largest
+	}
+	return 0
+}
+
+// moved says that an event may move the chain between two times from now.
+func (f *future) moved(from, to float64) bool {
+	for i := range f.Chain.Events {
+		if f.Chain.Events[i].Moves() && f.Count(i, f.clock+from, f.clock+to) > 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // enclose returns bounds on the elements of a curve between two times from now.
@@ -228,6 +268,9 @@ func (f *future) largest(c *chain.Curve, from, to float64, onTarget bool) float6
 
 // arrival bounds the rate into the target, and the size of its derivative.
 func (f *future) arrival(from, to float64) (sum float64) {
+	if f.moved(from, to) {
+		return math.Inf(1)
+	}
 	p := f.Chain.Pattern
 	for _, t := range tracksOf(f.Chain) {
 		lo, hi := f.enclose(t.rates, from, to)

@@ -21,7 +21,15 @@ type total struct {
 	it      *ode.Integrator
 	stopped []bool
 	// tails bound what comes after the last step of a pass, by track and reward.
+	// They are 0 until it has ended short of a horizon.
 	tails [2][]tail
+	ended bool
+	// intervalsLeft says that the tail is all there will be of some later sums.
+	intervalsLeft bool
+	// A bound on the tails costs much, so it is sought only when the mass has fallen
+	// to low, as the last one asks, or the work has doubled to due.
+	low, due float64
+	first    float64 // the [total.firstChunk], once it is known
 }
 
 const (
@@ -33,15 +41,24 @@ const (
 
 func newTotal(ctx context.Context, p *problem.Problem, stopped []bool, meter *work.Meter) *total {
 	t := &total{Problem: p, stopped: stopped, it: NewIntegrator(ctx, p, Equation{Stopped: stopped, Meter: meter})}
-	t.it.Tol.Scales = floats.ScaleTo(make([]float64, len(p.AbsTol)), 1/p.Tol, p.AbsTol)
+	t.it.Tol.Scales = leastScales(p)
 	return t
 }
 
-func solveSum(ctx context.Context, p *problem.Problem) ([]problem.Answer, error) {
+// leastScales returns, by reward, the size of a sum whose tolerance is the absolute one.
+func leastScales(p *problem.Problem) []float64 {
+	return floats.ScaleTo(make([]float64, len(p.AbsTol)), 1/p.Tol, p.AbsTol)
+}
+
+func noTails(p *problem.Problem) [2][]tail {
+	return [2][]tail{make([]tail, len(p.Chain.Rewards)), make([]tail, len(p.Chain.Rewards))}
+}
+
+func solveSums(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
 	t := newTotal(ctx, p, p.Stopped(), nil)
-	answers, err := tighten(&t.it.Tol, func() ([]problem.Answer, shortfall, error) { return t.pass(ctx) })
-	if err == nil && p.ByState == problem.Values {
-		err = t.addValues(ctx, answers)
+	answers, err := tighten(&t.it.Tol, func() ([][]problem.Answer, shortfall, error) { return t.pass(ctx) })
+	for i := 0; i < len(answers) && p.ByState == problem.Values && err == nil; i++ {
+		err = t.addValues(ctx, i, answers[i])
 	}
 	return answers, err
 }
@@ -55,18 +72,43 @@ func (t *total) last() float64 {
 	return min(t.Start+t.Horizon(), max(t.Start, 0)+1e100/max(t.Chain.Eps, 1))
 }
 
-// pass takes the law to the horizon, or until the rest does not matter.
-func (t *total) pass(ctx context.Context) (answers []problem.Answer, s shortfall, err error) {
+// pass takes the law through the horizons, or until the rest does not matter.
+func (t *total) pass(ctx context.Context) (answers [][]problem.Answer, s shortfall, err error) {
 	x := initialState(t.it, t.Problem)
 	if err := t.collectAtStart(x); err != nil {
 		return nil, s, err
 	}
 	t.it.Start(x, t.Start, t.last())
-	if err := t.follow(ctx); err != nil {
-		return nil, s, err
+	t.begin()
+	answers = make([][]problem.Answer, t.Points())
+	for i, horizon := range t.Horizons {
+		if t.intervalsLeft = t.Since != nil; t.Resumes(i) {
+			err = t.follow(ctx, t.Start+t.Beginning(i))
+			t.it.ClearIntegrals()
+		}
+		if t.intervalsLeft = t.intervalsLeft && i+1 < len(answers); err == nil {
+			err = t.follow(ctx, t.Start+horizon)
+		}
+		if err == nil {
+			answers[i], err = t.read(min(t.Start+horizon, t.it.Clock()), &s)
+		}
+		if err != nil {
+			return nil, s, err
+		}
 	}
-	at := t.it.Read(t.it.Clock())
-	answers = make([]problem.Answer, len(t.Chain.Rewards))
+	for k, scale := range t.it.Tol.Scales {
+		least := math.Inf(1)
+		for _, byReward := range answers {
+			least = min(least, t.Goal(k, byReward[k].Value))
+		}
+		t.it.Tol.Scales[k] = max(scale, least/t.Tol)
+	}
+	return answers, s, nil
+}
+
+// read returns the sums up to a clock time, with their tails.
+func (t *total) read(clock float64, s *shortfall) ([]problem.Answer, error) {
+	at, answers := t.it.Read(clock), make([]problem.Answer, len(t.Chain.Rewards))
 	for k := range answers {
 		a, size := &answers[k], at.IntegralPeak(0, k)
 		a.Method = problem.Direct
@@ -80,13 +122,11 @@ func (t *total) pass(ctx context.Context) (answers []problem.Answer, s shortfall
 			a.Doubts = []problem.Doubt{{Cause: problem.UnboundedTail, At: t.it.Clock()}}
 		}
 		if err := judge(t.Problem, k, a, size); err != nil {
-			return nil, s, err
+			return nil, err
 		}
-		goal, scale := t.Goal(k, a.Value), &t.it.Tol.Scales[k]
-		s.note(a.Error, at.Rounding()*size, goal)
-		*scale = max(*scale, goal/t.Tol)
+		s.note(a.Error, at.Rounding()*size, t.Goal(k, a.Value))
 	}
-	return answers, s, nil
+	return answers, nil
 }
 
 // collectAtStart pays the terminal reward to the mass that starts on the target.
@@ -112,28 +152,48 @@ func (t *total) collectAtStart(x ode.State) error {
 	return nil
 }
 
-// follow steps on until the tails are small enough.
-func (t *total) follow(ctx context.Context) error {
-	it, horizon, rewards := t.it, t.Start+t.Horizon(), len(t.Chain.Rewards)
-	t.tails = [2][]tail{make([]tail, rewards), make([]tail, rewards)}
-	if t.Alpha == 0 && t.stopped == nil && horizon == t.last() {
-		return t.explain(it.Run(ctx, horizon))
-	}
+// begin prepares a pass whose integrator has been started.
+func (t *total) begin() {
+	it, costs := t.it, work.CostsOf(t.Chain)
 	law := it.Current().Vector(0, 0)
 	initial := vec.AbsSum(law)
+	t.tails, t.ended = noTails(t.Problem), false
+	t.low, t.due = initial*t.Tol, it.Meter.Spent()+1000*(costs.Evaluate+costs.Product)
 	it.Done = func() float64 {
-		return max((it.Clock()-t.Start)/t.Horizon(), math.Log(vec.AbsSum(law)/initial)/math.Log(t.Tol*tailShare))
+		done := (it.Clock() - t.Start) / t.Horizon()
+		if t.fades() {
+			done = max(done, math.Log(vec.AbsSum(law)/initial)/math.Log(t.Tol*tailShare))
+		}
+		return done
 	}
-	// A bound costs much, so it is sought only when the mass has fallen as far as
-	// the last one asks, or the work has doubled.
-	costs, first := work.CostsOf(t.Chain), t.firstChunk()
-	low, due := initial*t.Tol, it.Meter.Spent()+1000*(costs.Evaluate+costs.Product)
+}
+
+// fades says that the mass falls, so that a sum may end early.
+func (t *total) fades() bool { return t.Alpha > 0 || t.stopped != nil }
+
+// follow steps on to a clock time, or until the tails are small enough.
+func (t *total) follow(ctx context.Context, horizon float64) error {
+	it := t.it
+	if t.ended {
+		return nil
+	}
+	if t.Since != nil { // no step may pass the end of an interval
+		it.Extend(min(horizon, t.last()))
+	}
+	if !t.fades() && horizon <= t.last() {
+		return t.explain(it.Run(ctx, horizon))
+	}
+	if t.first == 0 {
+		t.first = t.firstChunk()
+	}
+	law := it.Current().Vector(0, 0)
+	t.ended = true
 	for goal := t.Start; it.Ahead(horizon) > 0; {
 		fault := work.ErrTooLong
 		if it.Ahead(t.last()) > 0 {
 			// Heading for twice the time so far, a step cannot go far past what is needed.
 			if it.Ahead(goal) <= 0 {
-				goal = min(it.Clock()+max(it.Clock()-t.Start, first), t.last())
+				goal = min(it.Clock()+max(it.Clock()-t.Start, t.first), horizon, t.last())
 			}
 			fault = it.Step(ctx, goal)
 		}
@@ -141,7 +201,7 @@ func (t *total) follow(ctx context.Context) error {
 		if !problem.Finite(mass + vec.Sum(it.Current().Integrals(0))) {
 			return t.overflow()
 		}
-		if it.Ahead(horizon) > 0 && ctx.Err() == nil && (fault != nil || mass <= low || it.Meter.Spent() >= due) {
+		if it.Ahead(horizon) > 0 && ctx.Err() == nil && (fault != nil || mass <= t.low || it.Meter.Spent() >= t.due) {
 			excess := t.boundTails(ctx, fault != nil || mass < vanished)
 			switch {
 			case excess <= 1 || fault != nil && excess*tailShare <= 0.5:
@@ -151,14 +211,13 @@ func (t *total) follow(ctx context.Context) error {
 			case mass < vanished && vec.AbsSum(it.Current().Vector(len(tracksOf(t.Chain))-1, 0)) < vanished:
 				return nil
 			}
-			low, due = mass/min(1.5*excess, 1e3), it.Meter.Spent()+it.Meter.SpentInPass()
+			t.low, t.due = mass/min(1.5*excess, 1e3), it.Meter.Spent()+it.Meter.SpentInPass()
 		}
 		if fault != nil {
 			return t.explain(fault)
 		}
 	}
-	clear(t.tails[0])
-	clear(t.tails[1])
+	t.tails, t.ended = noTails(t.Problem), false
 	return nil
 }
 

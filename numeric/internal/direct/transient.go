@@ -48,6 +48,9 @@ func solveTransient(ctx context.Context, p *problem.Problem, bridge bool) (answe
 	if err == nil {
 		answers, err = tighten(&t.it.Tol, func() ([][]problem.Answer, shortfall, error) { return t.pass(ctx) })
 	}
+	for i := 0; i < len(answers) && p.ByState == problem.Values && err == nil; i++ {
+		err = t.addValues(ctx, i, answers[i])
+	}
 	if errors.Is(err, work.ErrTooLong) {
 		err = fmt.Errorf("on the way to time %g %w: ask for an earlier time or, if the chain forgets, use the auto method", p.Focus(), err)
 	}

@@ -19,7 +19,9 @@ type Integrator struct {
 	// The clock is kept in two parts, so that short steps still count far from 0.
 	origin, elapsed float64
 	direction       float64 // 1 or -1
-	from, end       float64
+	// It goes from one time to the last. No step passes the end, which is the last
+	// time or the next event.
+	from, end, last float64
 	walk            walk
 
 	x        State
@@ -33,6 +35,7 @@ type Integrator struct {
 	bdf            bdf
 	sampling       sampling
 	choice         choice
+	jump           jump
 }
 
 // New returns an integrator, which needs a tolerance and a start.
@@ -58,8 +61,10 @@ func (it *Integrator) Start(x State, from, end float64) {
 	it.peaks.vector = [2]float64{}
 	clear(it.peaks.integrals)
 	it.notePeaks()
-	it.from = from
-	it.head(from, end)
+	it.from, it.origin, it.elapsed = from, from, 0
+	if it.Extend(end); it.Calendar != nil {
+		it.Calendar.Seek(from)
+	}
 	it.Meter.Begin()
 }
 
@@ -71,22 +76,26 @@ func (it *Integrator) head(from, end float64) {
 	it.choice.forget()
 }
 
-// Jump goes on toward a new end, once the old one is reached. First it applies
-// an affine map, unless that is nil, to the state. It applies the map without
-// its sources to the errors, so it must not expand the norm of a vector.
-func (it *Integrator) Jump(apply func(x State, sources bool), end float64) {
+// Extend goes on toward a new end, once the old one is reached.
+func (it *Integrator) Extend(end float64) {
 	it.bdf.stop()
-	if apply != nil {
-		apply(it.x, true)
-		it.mask(it.x)
-		for _, e := range it.estimate.live() {
-			apply(it.view(e.now()), false)
-			it.mask(it.view(e.now()))
-		}
-		it.estimate.rounding += ulp
-		it.noteStep(0)
+	if it.last = end; it.Calendar != nil {
+		end = it.Clock() // the next step looks for the next event
 	}
-	it.head(it.end, end)
+	it.head(it.Clock(), end)
+}
+
+// ClearIntegrals sets them and their errors to 0, at the time that the steps have reached.
+func (it *Integrator) ClearIntegrals() {
+	it.bdf.stop()
+	e := &it.estimate
+	for _, carried := range e.live() {
+		clear(it.view(carried.now()).allIntegrals())
+	}
+	for _, q := range [][]float64{it.x.allIntegrals(), it.peaks.integrals, e.integrals, e.noted[signed], e.noted[aligned]} {
+		clear(q)
+	}
+	it.sampling = sampling{}
 }
 
 // Clock returns the time that the steps have reached.
@@ -109,7 +118,7 @@ func (it *Integrator) advance(h, limit float64) {
 
 // Run steps until a clock time can be read.
 func (it *Integrator) Run(ctx context.Context, to float64) error {
-	for it.Ahead(to) > 0 {
+	for it.Ahead(to) > 0 || it.eventDue(to) {
 		if err := it.Step(ctx, to); err != nil {
 			return err
 		}
@@ -117,10 +126,27 @@ func (it *Integrator) Run(ctx context.Context, to float64) error {
 	return nil
 }
 
-// Step takes one step toward a clock time that lies ahead. If it goes past
-// that, the time can still be read. After an error the state is as it was, or
-// has taken the step.
+// eventDue says that an event has to be applied before a clock time is read.
+func (it *Integrator) eventDue(to float64) (due bool) {
+	if it.Calendar != nil {
+		_, due = it.Calendar.Next(to)
+	}
+	return due
+}
+
+// Step takes one step toward a clock time that lies ahead, after the events of the
+// present time. If it goes past that, the time can still be read, but going
+// backward only [Integrator.Run] applies the events there. After an error the state
+// is as it was, or has taken the step.
 func (it *Integrator) Step(ctx context.Context, to float64) error {
+	if it.Calendar != nil {
+		if err := it.crossEvents(ctx, to); err != nil || it.Ahead(to) <= 0 {
+			return err
+		}
+		if it.Ahead(it.end) < it.Ahead(to) {
+			to = it.end
+		}
+	}
 	step := it.stepContinuous
 	if it.discrete {
 		step = it.stepDiscrete
@@ -136,7 +162,7 @@ func (it *Integrator) check(ctx context.Context) error {
 	if it.Done != nil {
 		return it.Meter.Check(ctx, it.Done())
 	}
-	return it.Meter.Check(ctx, (it.Clock()-it.from)/(it.end-it.from))
+	return it.Meter.Check(ctx, (it.Clock()-it.from)/(it.last-it.from))
 }
 
 // Current returns the state at [Integrator.Clock], which must not be changed.

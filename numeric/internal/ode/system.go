@@ -30,6 +30,10 @@ type System struct {
 
 	// Timeline covers all that varies.
 	Timeline problem.Timeline
+	// Calendar, if not nil, runs in the direction of the equation, and Events has an
+	// element for each of the chain's.
+	Calendar *problem.Calendar
+	Events   []Event
 	// Plan is called only if a factorization may pay.
 	Plan  func() (*factor.Plan, error)
 	Meter *work.Meter

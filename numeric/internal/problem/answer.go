@@ -63,6 +63,9 @@ type Answer struct {
 	Method Method
 	// Missed says that a tolerance was to be met and was not.
 	Missed bool
+	// Infinite says that the sum is so from the initial law, and that only the
+	// values by state have a meaning.
+	Infinite bool
 	// Doubts are the causes of whatever falls short.
 	Doubts []Doubt
 

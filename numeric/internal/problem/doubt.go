@@ -30,6 +30,8 @@ const (
 	UnboundedTail                 // no bound was found on what is earned after At
 	UnresolvedInTime              // the error of the integration is too large to be estimated
 	LateReward                    // what is earned near At may outweigh the decay
+	EventInSum                    // the series leaves out the event Detail, which occurs at At
+	InfiniteSum                   // the sum is infinite from the states Detail
 	CoarseNodes                   // the value moves by Size when the nodes are refined
 	JumpBetweenNodes              // the quadrature cannot be split at the jump of Detail
 	Leak                          // the kernel loses mass, as Detail says

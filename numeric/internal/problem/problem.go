@@ -34,7 +34,11 @@ type Problem struct {
 	// their sums over the Horizons, which count from the start and may be +Inf.
 	// One list is nil. The other increases, and its elements are the points.
 	At, Horizons []float64
-	Alpha        float64 // the discount rate of a sum
+	// Since, if not nil, has for each horizon the time from the start at which its
+	// sum begins, along the same path. That is not before the horizon before. The
+	// first is negative if it holds what is collected at the start itself.
+	Since []float64
+	Alpha float64 // the discount rate of a sum
 	// Target, if not nil, marks the states where a sum ends and the terminal
 	// reward is collected. TargetText selects them on another chain.
 	Target     []bool
@@ -59,7 +63,7 @@ type Vector int
 // The vectors.
 const (
 	NoVector Vector = iota
-	Law             // at each time; its error is summed over the states
+	Law             // at each time, or of the state that is hit; its error is summed over the states
 	Values          // the answer from each starting state; its error is the largest
 )
 
@@ -119,6 +123,23 @@ func (p *Problem) WithoutTangent() *Problem {
 	return &sub
 }
 
+// WithRewards returns the problem on a copy of the chain, in which each reward and
+// its derivative are changed in the same way.
+func (p *Problem) WithRewards(change func(chain.Reward) chain.Reward) *Problem {
+	sub, c := *p, *p.Chain
+	changed := func(rewards []chain.Reward) (all []chain.Reward) {
+		for _, r := range rewards {
+			all = append(all, change(r))
+		}
+		return all
+	}
+	if sub.Chain, c.Rewards = &c, changed(c.Rewards); c.Tangent != nil {
+		c.Tangent = new(*c.Tangent)
+		c.Tangent.Rewards = changed(c.Tangent.Rewards)
+	}
+	return &sub
+}
+
 // Plan returns the way to solve linear systems on the chain. The first call
 // finds it, which on a large chain is far from free.
 func (p *Problem) Plan(ctx context.Context) (*factor.Plan, error) {
@@ -164,7 +185,7 @@ func (p *Problem) Only(points ...int) *Problem {
 		return some
 	}
 	sub := *p
-	sub.At, sub.Horizons = pick(p.At), pick(p.Horizons)
+	sub.At, sub.Horizons, sub.Since = pick(p.At), pick(p.Horizons), pick(p.Since)
 	return &sub
 }
 
@@ -174,6 +195,19 @@ func (p *Problem) Horizon() float64 {
 		return math.Inf(1)
 	}
 	return p.Horizons[len(p.Horizons)-1]
+}
+
+// Beginning returns the time from the start at which the sum of a point begins.
+func (p *Problem) Beginning(point int) float64 {
+	if p.Since == nil {
+		return 0
+	}
+	return max(p.Since[point], 0)
+}
+
+// Resumes says that the sum of a point leaves out what an earlier one has counted.
+func (p *Problem) Resumes(point int) bool {
+	return p.Since != nil && (p.Since[point] > 0 || p.Since[point] == 0 && p.Target != nil)
 }
 
 // Focus returns the clock time that matters most: the last one asked for, or

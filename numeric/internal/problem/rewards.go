@@ -15,3 +15,13 @@ func (p *Problem) Collected(r *chain.Reward) []*chain.Curve {
 	}
 	return []*chain.Curve{&r.Running, &r.Terminal}
 }
+
+// Paid returns what the events pay of a reward in a sum.
+func (p *Problem) Paid(r *chain.Reward) (curves []*chain.Curve) {
+	for i := range r.Events {
+		if c := r.PaidBy(i); c != nil && p.IsSum() && p.Count(i, p.Start, p.Start+p.Horizon()) > 0 {
+			curves = append(curves, c)
+		}
+	}
+	return curves
+}

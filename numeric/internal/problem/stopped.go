@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -12,7 +13,7 @@ import (
 // nil if there are none. It searches the graph, so a solver calls it once.
 func (p *Problem) Stopped() []bool {
 	c := p.Chain
-	open := p.open()
+	g := p.paths(p.Target)
 	paying := make([]bool, c.Len())
 	copy(paying, p.Target)
 	rewards := c.Rewards
@@ -20,9 +21,11 @@ func (p *Problem) Stopped() []bool {
 		rewards = slices.Concat(rewards, c.Tangent.Rewards)
 	}
 	for k := range rewards {
-		p.markNonZero(&rewards[k].Running, func(i int) { paying[i] = true })
+		for _, curve := range append(p.Paid(&rewards[k]), &rewards[k].Running) {
+			p.markNonZero(curve, func(i int) { paying[i] = true })
+		}
 	}
-	stopped, visited := c.Pattern.Reaching(open, paying), p.visited(open)
+	stopped, visited := g.Reaching(g.open, paying), p.visited(g)
 	for i, pays := range stopped {
 		stopped[i] = !pays || !visited[i] || (p.Target != nil && p.Target[i])
 	}
@@ -38,11 +41,14 @@ func (p *Problem) CheckTarget() error {
 	if p.Target == nil {
 		return nil
 	}
-	pattern, open := p.Chain.Pattern, p.open()
-	visited, reaching := p.visited(open), pattern.Reaching(open, p.Target)
+	g := p.paths(p.Target)
+	visited, reaching := g.Reachable(g.open, p.Support()), g.Reaching(g.open, p.Target)
+	if p.ByState == Values {
+		visited = p.visited(g)
+	}
 	var lost, trapped []int32
 	reached := false
-	for i := range int32(pattern.Len()) {
+	for i := range int32(g.Len()) {
 		reached = reached || visited[i] && p.Target[i]
 		if visited[i] && !reaching[i] {
 			lost = append(lost, i)
@@ -51,15 +57,20 @@ func (p *Problem) CheckTarget() error {
 	if !reached {
 		return Questionf("%w; it stays in %s: add a way there, or choose another target", ErrUnreachable, p.NameClasses(lost))
 	}
-	if lost == nil || p.Alpha > 0 || Finite(p.Horizon()) {
+	if lost == nil {
 		return nil
 	}
 	// A reward that is switched off in time may still add up to something finite.
-	accruing := p.accruing()
-	for _, class := range pattern.ClosedClasses(open) {
-		if i := class[0]; visited[i] && !reaching[i] && slices.ContainsFunc(class, func(i int32) bool { return accruing[i] }) {
-			trapped = append(trapped, class...)
-		}
+	classes := slices.DeleteFunc(p.unending(g, reaching), func(class []int32) bool { return !visited[class[0]] })
+	for k := 0; k < len(p.Chain.Rewards) && len(classes) > 0; k++ {
+		accruing := p.accruing(&p.Chain.Rewards[k])
+		classes = slices.DeleteFunc(classes, func(class []int32) bool {
+			traps := slices.ContainsFunc(class, func(i int32) bool { return accruing[0][i] || accruing[1][i] })
+			if traps {
+				trapped = append(trapped, class...)
+			}
+			return traps
+		})
 	}
 	if trapped != nil {
 		return Questionf("the target may be missed: it cannot be reached from %s, where the reward keeps accruing, so the sum is infinite: add those states to the target, set their reward to 0, or give a discount rate",
@@ -68,55 +79,63 @@ func (p *Problem) CheckTarget() error {
 	return nil
 }
 
-// open returns 1 for each entry that a path can take, and 0 for the others: those
-// that leave the target, and those that are 0 at all times from the start.
-func (p *Problem) open() []float64 {
-	c := p.Chain
-	open := make([]float64, len(c.Pattern.Col))
-	p.markNonZero(&c.Rates, func(e int) { open[e] = 1 })
-	if c.Tangent != nil {
-		p.markNonZero(&c.Tangent.Rates, func(e int) { open[e] = 1 })
+// unending returns the closed classes from which no path leads to the target, if
+// nothing else ends the sum.
+func (p *Problem) unending(g paths, reaching []bool) [][]int32 {
+	if p.Alpha > 0 || Finite(p.Horizon()) || !slices.Contains(reaching, false) {
+		return nil
 	}
-	for i, target := range p.Target {
-		if target {
-			clear(open[c.Pattern.Start[i]:c.Pattern.Start[i+1]])
+	return slices.DeleteFunc(g.ClosedClasses(g.open), func(class []int32) bool { return reaching[class[0]] })
+}
+
+// InfiniteSums returns, by reward and then by state, 0 where the sum up to the target
+// may be finite. Elsewhere it is ±Inf, or NaN if what keeps accruing has both signs.
+// It returns nil if all are 0.
+func (p *Problem) InfiniteSums() (sums [][]float64) {
+	if p.Target == nil {
+		return nil
+	}
+	g := p.paths(p.Target)
+	classes, some := p.unending(g, g.Reaching(g.open, p.Target)), false
+	for k := 0; k < len(p.Chain.Rewards) && len(classes) > 0; k++ {
+		sums = append(sums, make([]float64, g.Len()))
+		for side, accruing := range p.accruing(&p.Chain.Rewards[k]) {
+			trapped := make([]bool, g.Len())
+			for _, i := range slices.Concat(classes...) {
+				trapped[i] = accruing[i]
+			}
+			for i, reaches := range g.Reaching(g.open, trapped) {
+				if reaches {
+					sums[k][i], some = sums[k][i]+math.Inf(2*side-1), true
+				}
+			}
 		}
 	}
-	return open
-}
-
-// markNonZero calls mark for the elements of a curve that may be other than 0
-// from the start on.
-func (p *Problem) markNonZero(c *chain.Curve, mark func(int)) {
-	lo, hi := c.Enclose(p.Chain.Theta(p.Start), p.Forever())
-	for i := range lo {
-		if lo[i] != 0 || hi[i] != 0 {
-			mark(i)
-		}
+	if !some {
+		return nil
 	}
+	return sums
 }
 
-// visited marks the states that the answer can depend on.
-func (p *Problem) visited(open []float64) []bool {
-	from := make([]bool, p.Chain.Len())
-	for i := range from {
-		from[i] = p.ByState == Values || p.Initial[i] != 0 || (p.InitialSlope != nil && p.InitialSlope[i] != 0)
-	}
-	return p.Chain.Pattern.Reachable(open, from)
-}
-
-// accruing marks the states in which a running reward never dies away.
-func (p *Problem) accruing() []bool {
+// accruing marks the states in which a reward never dies away: those where it may
+// stay negative, and those where it may stay positive.
+func (p *Problem) accruing(r *chain.Reward) (marks [2][]bool) {
 	// A reward that is below small by the time late falls faster than 1/θ.
 	const late, small = 1e100, 1e-110
-	accruing := make([]bool, p.Chain.Len())
-	for k := range p.Chain.Rewards {
-		lo, hi := p.Chain.Rewards[k].Running.Enclose(min(late, p.Forever()), min(2*late, p.Forever()))
-		for i := range lo {
-			accruing[i] = accruing[i] || !(max(-lo[i], hi[i]) <= small)
+	curves := []*chain.Curve{&r.Running}
+	for i := range r.Events {
+		if c := r.PaidBy(i); c != nil && p.Chain.Events[i].Every > 0 {
+			curves = append(curves, c)
 		}
 	}
-	return accruing
+	marks = [2][]bool{make([]bool, p.Chain.Len()), make([]bool, p.Chain.Len())}
+	for _, c := range curves {
+		lo, hi := c.Enclose(min(late, p.Forever()), min(2*late, p.Forever()))
+		for i := range lo {
+			marks[0][i], marks[1][i] = marks[0][i] || !(-lo[i] <= small), marks[1][i] || !(hi[i] <= small)
+		}
+	}
+	return marks
 }
 
 // NameClasses lists the first few states of the first few sets of states.

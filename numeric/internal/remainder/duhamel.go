@@ -71,6 +71,8 @@ func (w *Window) Remainder(ctx context.Context, order int) (summation.Remainder,
 		d.FindBreak = func() []problem.Break { return w.timeline().Breaks(w.origin, far, 1) }
 	} else if w.direction > 0 {
 		d.Doubt.Cause = problem.ShortHorizon
+	} else if w.event != nil {
+		d.Doubt = problem.Doubt{Cause: problem.Breakpoint, At: w.event.At, Detail: w.event.What}
 	}
 	if w.fault != nil && w.faultClock < w.p.Start+w.p.Horizon() {
 		d.Fault, d.FaultSize = w.fault, w.samples[len(w.samples)-1].rest

@@ -16,7 +16,9 @@ type Window struct {
 	origin    float64 // clock time
 	direction float64 // 1 or -1
 	length    float64 // how far the model goes in that direction
-	size      float64 // of the values at the anchor; 1 for a law
+	// event is the one that ends a window of the past in place of the start, or nil.
+	event *problem.Break
+	size  float64 // of the values at the anchor; 1 for a law
 	// undamped says that the whole length counts in full, as for a cumulative reward.
 	undamped bool
 
@@ -48,10 +50,15 @@ func (a *Anchor) Past(clock float64) *Window {
 	if a.lawInputs == nil {
 		a.lawInputs = a.inputsOfLaw()
 	}
-	return &Window{
+	w := &Window{
 		anchor: a, p: a.Problem, inputs: a.lawInputs,
 		origin: clock - a.Lag(), direction: -1, length: clock - a.Start, size: 1,
 	}
+	// After an event the law may be any, as at the start.
+	if last := a.LastMove(clock); clock-last.At <= w.length && problem.Finite(last.At) {
+		w.length, w.event = clock-last.At, &last
+	}
+	return w
 }
 
 func (w *Window) clock(elapsed float64) float64 { return w.origin + w.direction*elapsed }

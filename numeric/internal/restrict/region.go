@@ -56,12 +56,13 @@ type Region struct {
 }
 
 // Applies says that a problem is worth a search for a region: it asks for
-// expectations without their derivatives, on a large chain of several variables.
+// expectations without their derivatives, on a large chain of several variables
+// that no event moves.
 // A chain of one variable is banded, and as cheap to factor as to search.
 func Applies(p *problem.Problem) bool {
 	states, ok := p.Chain.States.(chain.Lattice)
 	return ok && states.Dim() > 1 && p.Chain.Len() >= leastStates &&
-		!p.IsSum() && p.At[0] > p.Start && p.ByState != problem.Values && p.Chain.Tangent == nil
+		!p.IsSum() && p.At[0] > p.Start && p.ByState != problem.Values && p.Chain.Tangent == nil && !p.Moved()
 }
 
 // Find returns the region of a problem. It is nil unless [Applies] holds, and the
