@@ -8,33 +8,44 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 
+	"github.com/slowchain/slowchain/numeric/internal/factor"
 	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/numeric/internal/work"
 )
 
-// An averaged chain has the generator L̄ that is the mean over a period T. On a
-// mode that fades within the period M is about 0, and on one that lasts it is
-// about I + T L̄. So I + (-T L̄)⁻¹ is close to (I - M)⁻¹ on both, which makes it a
-// preconditioner whatever the mixing time.
+// An averaged chain has the generator L̄ that is the mean over a period T. With
+// Z = -T L̄, the matrix M is about exp(-Z), and so (I - M)⁻¹ is about
+//
+//	Z⁻¹ + I - (σ/2) (σ I + Z)⁻¹.
+//
+// That is right both for a mode that fades within the period and for one that lasts,
+// which makes it a preconditioner whatever the mixing time. The last term helps
+// those in between, and is left out where a second factorization costs too much.
 type averaged struct {
 	flow   *flow
 	period float64
+	// off and slack are the rates between the states, and out of them.
+	off, slack []float64
 	// law is the stationary law, and solve applies (-L̄)⁻¹ to a row of mass 0. If
 	// there is no one such law they are uniform and nil.
 	law   []float64
 	solve func([]float64)
 	// lifetime is the mean time until the mass is lost, or 0 if none is.
 	lifetime float64
+	shifted  factor.LU // of σ/T - L̄, or nil
 }
+
+// sigma makes the preconditioner right to within 4% for real Z.
+const sigma = 3
 
 // newAveraged factors the averaged chain. If restart is not nil, it is the law to
 // which the mass returns that the target and the discount remove.
 func newAveraged(ctx context.Context, f *flow, s span, restart []float64) (*averaged, error) {
-	a := &averaged{flow: f, period: s.period, law: f.uniform()}
 	off, err := meanRates(f, s)
 	if err != nil {
 		return nil, err
 	}
+	a := &averaged{flow: f, period: s.period, off: off, slack: make([]float64, f.n), law: f.uniform()}
 	plan, err := f.Plan(ctx)
 	if err != nil {
 		return a, ctx.Err() // the iteration may do without
@@ -46,7 +57,8 @@ func newAveraged(ctx context.Context, f *flow, s span, restart []float64) (*aver
 		}
 		return a, ctx.Err()
 	}
-	if lu := plan.New(); lu.Factor(ctx, off, f.cutOut(off)) == nil {
+	a.slack = f.cutOut(off)
+	if lu := plan.New(); lu.Factor(ctx, off, a.slack) == nil {
 		a.law = slices.Clone(restart)
 		lu.SolveRow(a.law)
 		a.lifetime = vec.Sum(a.law)
@@ -59,13 +71,36 @@ func newAveraged(ctx context.Context, f *flow, s span, restart []float64) (*aver
 	return a, ctx.Err()
 }
 
-// precondition returns r (I + (-T L̄)⁻¹).
+// addShifted adds the last term of the preconditioner, unless that costs more than a budget.
+func (a *averaged) addShifted(ctx context.Context, budget float64) {
+	plan, err := a.flow.Plan(ctx)
+	if err != nil || a.solve == nil {
+		return
+	}
+	if cost, _ := plan.Cost(); cost > budget || 4*plan.Bytes() > a.flow.MaxMemory {
+		return
+	}
+	lu, slack := plan.New(), slices.Clone(a.slack)
+	floats.AddConst(sigma/a.period, slack)
+	if a.flow.Work.Counter.Add(work.Factorizations, 1); lu.Factor(ctx, a.off, slack) == nil {
+		a.shifted = lu
+	}
+}
+
+// precondition returns about r (I - M)⁻¹.
 func (a *averaged) precondition(r []float64) []float64 {
 	x := slices.Clone(r)
-	if a.solve != nil {
+	add := func(weight float64, solve func([]float64)) {
+		y := slices.Clone(r)
+		solve(y)
+		vec.Axpy(weight/a.period, y, x)
 		a.flow.Work.Counter.Add(work.Solves, 1)
-		a.solve(x)
-		floats.AddScaledTo(x, r, 1/a.period, x)
+	}
+	if a.solve != nil {
+		add(1, a.solve)
+	}
+	if a.shifted != nil {
+		add(-sigma/2.0, a.shifted.SolveRow)
 	}
 	return x
 }

@@ -81,5 +81,5 @@ func (c price) engine(k kind, f *flow, s span) lawEngine {
 	if k == denseKind {
 		return &dense{flow: f, span: s}
 	}
-	return &krylov{flow: f, span: s, limit: c.limit, patience: min(c.of[denseKind], denseLimit) / c.period}
+	return &krylov{flow: f, span: s, price: c}
 }

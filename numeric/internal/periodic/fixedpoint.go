@@ -54,35 +54,40 @@ func (u *unknown) correct(ctx context.Context, s *subspace, eq equation, w norm,
 type fixedPoint struct {
 	unknown
 	space *subspace
-	level level // to which it is accurate
+	probe []float64 // nil once it has been solved for
+	level level     // to which it is accurate
 	// floor is the smallest probability that counts in the loss to the target.
 	floor float64
 }
 
-// begin probes the chain, and takes the law of the averaged chain as a first guess.
-// The probe sets out from start or, if that is nil, from the likeliest state.
-func (p *fixedPoint) begin(ctx context.Context, e *krylov, op operator, start [][]float64) error {
-	var restart []float64
-	if op.restart != nil {
-		restart = op.restart[0]
-	}
+// begin takes the law of the averaged chain as a first guess. The probe sets out
+// from start or, if that is nil, from the likeliest state.
+func (p *fixedPoint) begin(ctx context.Context, e *krylov, restart, start []float64) error {
 	averaged, err := newAveraged(ctx, e.flow, e.span, restart)
 	if err != nil {
 		return err
 	}
+	const periodsSaved = 2
+	averaged.addShifted(ctx, periodsSaved*e.price.period)
 	if start == nil {
-		start = zeroTracks(1, e.flow.n)
-		start[0][floats.MaxIdx(averaged.law)] = 1
+		start = make([]float64, e.flow.n)
+		start[floats.MaxIdx(averaged.law)] = 1
 	}
-	p.x, p.floor = zeroTracks(e.flow.tracks, e.flow.n), 1
+	p.x, p.floor, p.probe = zeroTracks(e.flow.tracks, e.flow.n), 1, averaged.probe(start)
 	copy(p.x[0], averaged.law)
-	p.space = &subspace{flow: e.flow, span: e.span, averaged: averaged, law: averaged.law, limit: e.limit}
-	return p.space.probe(ctx, op, start[0], e.level.accuracy)
+	s := &subspace{flow: e.flow, span: e.span, averaged: averaged, law: averaged.law, limit: e.price.limit, mixing: 1}
+	if size := vec.AbsSum(p.probe); size > 0 {
+		s.mixing = max(1, vec.AbsSum(averaged.precondition(p.probe))/size)
+	}
+	p.space, s.accuracy.tol = s, max(e.level.tol/s.mixing, finestStep)
+	return nil
 }
 
 const (
-	// goalSlack is on the error of a correction, whose estimate is about that much too high.
-	goalSlack = 2
+	// The goal for the error of the first law is this share of its tolerance, so that
+	// two passes are mostly enough. Later ones have to stay below the tolerance of the
+	// pass before, which is in every error, and get the other share of their own.
+	firstGoal, laterGoal = 0.5, 4
 	// floorGain is the multiple of its tolerance down to which a law shows a probability.
 	floorGain = 100
 	// mostCorrections is enough for Newton's method, and for a floor to fall to [leastFloor].
@@ -94,19 +99,25 @@ func (p *fixedPoint) refine(ctx context.Context, level level, jacobian, form fun
 	eq := func(x [][]float64, image row) ([][]float64, operator) {
 		return form(x, image).residual(x, image), jacobian(x, image)
 	}
+	s, goal := p.space, laterGoal*level.tol
+	if p.probe != nil {
+		goal = firstGoal * level.tol
+	}
 	for i := 0; p.level != level; i++ {
 		if i == mostCorrections || p.floor < leastFloor {
 			return errStalled
 		}
 		a := accuracy{level.tol, min(level.floor, p.floor)}
-		p.space.accuracy.floor = a.floor
-		size, err := p.correct(ctx, p.space, eq, newNorm(p.x[0], a.floor), a, goalSlack*a.tol)
-		p.space.law = p.x[0]
+		s.accuracy.floor = a.floor
+		size, err := p.correct(ctx, s, eq, newNorm(p.x[0], a.floor), a, goal)
+		if s.law = p.x[0]; err == nil && p.probe != nil { // the directions so far shorten it
+			err, p.probe = s.probe(ctx, jacobian(p.x, p.image), p.probe), nil
+		}
 		// With a target the equation need not be linear, and the loss may be tiny.
 		switch lost := p.image.lost()[0]; {
 		case err != nil:
 			return err
-		case p.space.flow.Target == nil:
+		case s.flow.Target == nil:
 			p.level = level
 		case lost < p.floor/floorGain:
 			p.floor = max(lost, p.floor*min(floorGain*a.tol, 1.0/floorGain))
@@ -116,6 +127,9 @@ func (p *fixedPoint) refine(ctx context.Context, level level, jacobian, form fun
 	}
 	return nil
 }
+
+// assumedFloor stands in for the floor in the first pass, which cannot know it.
+const assumedFloor = 1e-3
 
 // deviation improves the solution of u A = source. It is added to the law once,
 // where the law itself is counted many times, and so needs fewer digits.
@@ -132,6 +146,6 @@ func (p *fixedPoint) deviation(ctx context.Context, u *unknown, op operator, sou
 		r := op.residual(x, image)
 		addScaled(r, dual{1}, source)
 		return r, op
-	}, newNorm(total, a.floor), a, a.tol*max(s.mixing, counted*p.level.floor))
+	}, newNorm(total, a.floor), a, a.tol*max(s.mixing, counted*min(p.level.floor, assumedFloor)))
 	return err
 }

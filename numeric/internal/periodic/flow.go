@@ -115,7 +115,7 @@ func (a accuracy) tolerance() ode.Tolerance {
 	// Errors that are known only in norm add up over the steps, and cost little to lower.
 	const massShare = 1e-3
 	step := min(max(a.tol, finestStep), ode.Coarsest)
-	return ode.Tolerance{Step: step, Mass: massShare * step * a.floor, Likely: true}
+	return ode.Tolerance{Step: step, Mass: massShare * step * a.floor, Floor: a.floor, Likely: true}
 }
 
 // run takes a vector, with or without its derivative, from a clock time through

@@ -25,12 +25,9 @@ import (
 
 // krylov is the [engine] for many states.
 type krylov struct {
-	flow *flow
-	span span
-	// limit is the most directions of a subspace, and patience the most periods
-	// that may be taken one by one.
-	limit    int
-	patience float64
+	flow  *flow
+	span  span
+	price price
 
 	level level
 	start row
@@ -54,21 +51,18 @@ func quasiStationary(p [][]float64, image row) operator {
 
 // findPeriodic brings p to the accuracy of the pass. If start is not nil the
 // iteration begins there, so that the subspace takes in every mode of that law.
-func (e *krylov) findPeriodic(ctx context.Context, start [][]float64) error {
+func (e *krylov) findPeriodic(ctx context.Context, start []float64) error {
 	p := &e.periodic
 	first := p.space == nil
 	if first {
-		var restart [][]float64
+		var restart []float64
 		if e.flow.Target != nil {
 			restart = start
 		}
-		op := operator{shift: dual{math.Exp(-e.flow.Alpha * e.span.period)}, restart: restart}
-		if err := p.begin(ctx, e, op, start); err != nil {
+		if err := p.begin(ctx, e, restart, start); err != nil {
 			return err
 		}
-		if start != nil {
-			copy(p.x[0], start[0])
-		}
+		copy(p.x[0], start)
 	}
 	err := p.refine(ctx, e.level, quasiStationary, func(p [][]float64, _ row) operator { return operator{dual{1}, p} })
 	if first && start != nil && err == nil {
@@ -116,7 +110,7 @@ func (e *krylov) forgets(ctx context.Context, k float64) (bool, error) {
 	if k <= lagMargin || e.flow.Alpha*e.span.period > 1 { // then there are few periods to take
 		return false, nil
 	}
-	if err := e.findPeriodic(ctx, e.law); err != nil {
+	if err := e.findPeriodic(ctx, e.law[0]); err != nil {
 		return false, err
 	}
 	p := &e.periodic
@@ -138,7 +132,7 @@ func (e *krylov) after(ctx context.Context, k float64) (row, error) {
 		fallthrough
 	case forgotten:
 		return e.settled.after(ctx, k)
-	case k > e.patience:
+	case k*e.price.period > min(e.price.of[denseKind], denseLimit):
 		return row{}, errStalled
 	}
 	for ; e.steps < k; e.steps++ {
@@ -187,7 +181,7 @@ func (e *krylov) settle(ctx context.Context, k float64) error {
 func (e *krylov) afterAllTime(ctx context.Context) (row, error) {
 	p, op := &e.renewal, operator{dual{1}, e.law}
 	if p.space == nil {
-		if err := p.begin(ctx, e, op, e.law); err != nil {
+		if err := p.begin(ctx, e, e.law[0], e.law[0]); err != nil {
 			return row{}, err
 		}
 	}

@@ -173,19 +173,18 @@ const (
 	mostMixing = 1e11
 )
 
-// probe estimates the mixing time, by solving for a generic row. The averaged chain
-// alone would not do: a path that is open on average may never be open from end to
-// end. It stalls if the chain never mixes.
-func (s *subspace) probe(ctx context.Context, op operator, start []float64, a accuracy) error {
-	r := s.averaged.probe(start)
+// probe corrects the estimate of the mixing time, by solving for a generic row r. The
+// averaged chain alone would not do: a path that is open on average may never be
+// open from end to end. It stalls if the chain never mixes.
+func (s *subspace) probe(ctx context.Context, op operator, r []float64) error {
 	size := vec.AbsSum(r)
-	s.mixing = max(1, vec.AbsSum(s.averaged.precondition(r))/size)
-	s.accuracy = accuracy{max(a.tol/s.mixing, finestStep), a.floor}
-	c, _, err := s.solve(ctx, op, newNorm(start, 1), r, func(residual, _ []float64) bool {
+	c, _, err := s.solve(ctx, op, newNorm(r, 1), r, func(residual, _ []float64) bool {
 		return vec.AbsSum(residual) <= probeResidual*size
 	})
+	if size > 0 {
+		s.mixing = max(s.mixing, vec.AbsSum(c)/size)
+	}
 	// A mode that never fades can be mistaken for one that fades by the error of its image.
-	s.mixing = max(s.mixing, vec.AbsSum(c)/size)
 	if err == nil && !(s.mixing <= min(mostMixing, probeResidual/s.accuracy.tol)) {
 		return errStalled
 	}
@@ -227,13 +226,16 @@ func (s *subspace) contraction(op operator) float64 {
 			}
 			size, defect = size+cmplx.Abs(v), defect+cmplx.Abs(image-value*v)
 		}
-		// A Ritz vector shrinks by no more than its value less its defect. A value
-		// with a large defect may be spurious, and one with a small defect too low.
-		const resolved = 0.01
-		if defect /= size; defect > resolved*cmplx.Abs(1-value) {
-			defect = -defect
+		// A value with a small defect is an eigenvalue to within that. Any other may be
+		// spurious: its vector is only known to keep the value less the defect.
+		const resolved, longestStretch = 0.01, 3
+		modulus, defect := cmplx.Abs(value), defect/size
+		if defect <= resolved*cmplx.Abs(1-value) {
+			modulus += defect
+		} else {
+			modulus = min(modulus, 1-(1-modulus+defect)/longestStretch)
 		}
-		slowest = max(slowest, cmplx.Abs(value)+defect)
+		slowest = max(slowest, modulus)
 	}
 	return min(slowest, 1)
 }
