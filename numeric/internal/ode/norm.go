@@ -26,6 +26,9 @@ type Tolerance struct {
 
 	// Weights, if not nil, also hold Σ weight × |error| of a row within Step.
 	Weights []float64
+	// Floor, if not 0, also holds each element within Step of itself, down to this
+	// share of the norm. It has no effect on a vector with negative elements.
+	Floor float64
 	// Scales, if not nil, give for each integrand a size of its integral below
 	// which the error is no longer relative.
 	Scales []float64
@@ -104,6 +107,9 @@ func (it *Integrator) columnSize(change, x column) (size float64) {
 		if d != 0 {
 			size = max(size, d/max(scale, d, tiny)/slack)
 		}
+		if it.Tol.Floor > 0 && d != 0 {
+			size = max(size, it.elementSize(change.vectors[t], x.vectors[t], x.vectors[0], base, scale)/slack)
+		}
 		if w := it.Tol.Weights; w != nil && d != 0 {
 			weighted := vec.AbsDot(change.vectors[t], w)
 			if t > 0 {
@@ -116,6 +122,22 @@ func (it *Integrator) columnSize(change, x column) (size float64) {
 			if d := math.Abs(change.integrals[j]); d != 0 {
 				size = max(size, d/max(it.leastScale(k), it.peaks.integrals[j], math.Abs(x.integrals[j]), d)/slack)
 			}
+		}
+	}
+	return size
+}
+
+// elementSize is for [Tolerance.Floor]. An element of a track x, whose scale is
+// that of the base vector times a ratio, is taken to be at least as many times the
+// element of the base.
+func (it *Integrator) elementSize(change, x, base []float64, baseNorm, scale float64) (size float64) {
+	floor, ratio := max(it.Tol.Floor*baseNorm, tiny), max(scale/baseNorm, 1)
+	if lo, _ := vec.Extremes(base); lo < -max(floor, it.Tol.Step*baseNorm) {
+		return 0
+	}
+	for i, d := range change {
+		if d, own := math.Abs(d), max(math.Abs(x[i]), ratio*max(math.Abs(base[i]), floor)); d > size*own {
+			size = d / max(own, d)
 		}
 	}
 	return size

@@ -42,7 +42,7 @@ const (
 // priceOf forecasts the cost of going over some periods of a span.
 func priceOf(ctx context.Context, f *flow, s span, periods float64) price {
 	one := *f.Problem
-	one.Start, one.ByState = s.anchor, problem.NoVector
+	one.Start, one.Since, one.ByState = s.anchor, nil, problem.NoVector
 	if one.At, one.Horizons = []float64{s.anchor + s.period}, nil; f.IsSum() {
 		one.At, one.Horizons = nil, []float64{s.period}
 	}

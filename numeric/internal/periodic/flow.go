@@ -112,8 +112,8 @@ type accuracy struct {
 const finestStep = 16 * problem.Ulp
 
 func (a accuracy) tolerance() ode.Tolerance {
-	// Errors that are known only in norm add up over the steps, and cost little to lower.
-	const massShare = 1e-3
+	// Errors that are known only in norm are all of one sign, and cost little to lower.
+	const massShare = 0.1
 	step := min(max(a.tol, finestStep), ode.Coarsest)
 	return ode.Tolerance{Step: step, Mass: massShare * step * a.floor, Floor: a.floor, Likely: true}
 }

@@ -73,6 +73,11 @@ func (e *krylov) findPeriodic(ctx context.Context, start []float64) error {
 
 func (e *krylov) fixedPoint(ctx context.Context, level level) ([][]float64, error) {
 	e.level = level
+	if f := e.flow; e.periodic.space == nil && !f.Moved() {
+		if off, err := meanRates(f, e.span); err == nil && len(f.ClosedClasses(off)) > 1 {
+			return nil, notUnique(f.Problem, f.ClosedClasses(off))
+		}
+	}
 	err := e.findPeriodic(ctx, nil)
 	return e.periodic.x, err
 }

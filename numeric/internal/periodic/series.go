@@ -27,7 +27,7 @@ func (s Series) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answ
 			return nil, err
 		}
 	}
-	if !s.FromStart && p.IsSum() && p.Target == nil && p.Alpha == 0 && p.ByState == problem.NoVector {
+	if !s.FromStart && p.IsSum() && p.Target == nil && p.Alpha == 0 && p.Since == nil && p.ByState == problem.NoVector {
 		if y := rewardCycle(p, p.Start); y.Repeats() && y.From <= p.Start && y.To >= end(p) && p.Horizons[0] >= y.Period && (Starts(p) || p.Horizon() >= manyPeriods*y.Period) {
 			return problem.EachPoint(ctx, p, s.cumulative(y.Period))
 		}

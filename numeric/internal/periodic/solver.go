@@ -36,6 +36,9 @@ func (s Solver) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answ
 		if j == nil {
 			continue
 		}
+		if p.Since != nil {
+			return problem.ByDifferences(ctx, p, false, s)
+		}
 		if attempt == 0 && !s.StartOnly {
 			if answers := r.ifSoonForgotten(ctx, s.Next, cost); answers != nil {
 				return answers, nil
@@ -135,12 +138,19 @@ func newRoute(ctx context.Context, p *problem.Problem, skips bool) (*route, erro
 	return r, nil
 }
 
-// definedAtEnd says that the rates have a value late in a span. A table that has run
+// definedAtEnd says that the model has values late in a span. A table that has run
 // out of rows has none, though it counts as constant.
 func definedAtEnd(p *problem.Problem, s span) bool {
 	const late = 1e9 // periods
-	_, err := p.Chain.Rates.Taylor(nil, p.Chain.Theta(s.from+(min(s.periods(), late)-1)*s.period), 0)
-	return err == nil
+	c := p.Chain
+	curves, theta := append(problem.Recurring(c, p.IsSum()), &c.Rates), c.Theta(s.from+(min(s.periods(), late)-1)*s.period)
+	for k := 0; k < len(c.Rewards) && p.IsSum(); k++ {
+		curves = append(curves, p.Collected(&c.Rewards[k])...)
+	}
+	return !slices.ContainsFunc(curves, func(curve *chain.Curve) bool {
+		_, err := curve.Taylor(nil, theta, 0)
+		return err != nil
+	})
 }
 
 // job returns the job that has each engine of its first or its second choice, and
@@ -213,10 +223,11 @@ func (j *job) measureRewards() {
 	}
 	j.largest = make([][2]float64, len(c.Rewards))
 	for k := range c.Rewards {
-		for part, curve := range j.Collected(&c.Rewards[k]) {
+		for part, curve := range append(j.Collected(&c.Rewards[k]), j.Paid(&c.Rewards[k])...) {
 			lo, hi := curve.Enclose(c.Theta(first), c.Theta(end(j.Problem)))
 			if size := max(vec.MaxAbs(lo), vec.MaxAbs(hi)); problem.Finite(size) {
-				j.largest[k][part] = size
+				part = min(part, problem.Terminal) // a payment is a lump too
+				j.largest[k][part] = max(j.largest[k][part], size)
 			}
 		}
 	}

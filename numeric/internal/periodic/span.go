@@ -85,16 +85,17 @@ func shortestDecimal(x, slack float64) float64 {
 
 // lawCycle returns the cycle of all that the law depends on.
 func lawCycle(c *chain.Chain, clock float64) chain.Cycle {
-	if c.Tangent == nil {
-		return c.Cycle(clock)
+	curves := problem.Recurring(c, false)
+	if c.Tangent != nil {
+		curves = append(curves, &c.Tangent.Rates)
 	}
-	return c.Cycle(clock, &c.Tangent.Rates)
+	return c.Cycle(clock, curves...)
 }
 
 // rewardCycle returns the cycle of the law and the rewards together.
 func rewardCycle(p *problem.Problem, clock float64) chain.Cycle {
 	c := p.Chain
-	var curves []*chain.Curve
+	curves := problem.Recurring(c, p.IsSum())
 	for k := range c.Rewards {
 		curves = append(curves, p.Collected(&c.Rewards[k])...)
 	}

@@ -42,7 +42,7 @@ func startSpan(p *problem.Problem) (span, error) {
 // lawFlow returns the flow of a problem's law alone.
 func lawFlow(p *problem.Problem, report func()) *flow {
 	sub := *p
-	sub.At, sub.Horizons, sub.Alpha, sub.Target = []float64{p.Start}, nil, 0, nil
+	sub.At, sub.Horizons, sub.Since, sub.Alpha, sub.Target, sub.ByState = []float64{p.Start}, nil, nil, 0, nil, problem.NoVector
 	return newFlow(&sub, nil, report)
 }
 
