@@ -59,6 +59,18 @@ func (p *Program) compileOutline() *Program {
 	return Compile(roots, nil)
 }
 
+// compileSample returns a program of the quantizers among the drivers and a few of
+// the followers, which shows most jumps at a small share of the cost.
+func (p *Program) compileSample() *Program {
+	var roots []*graph.Node
+	for i, root := range p.roots {
+		if st := p.step(root); st != nil && (st.kind == quantizer || st.kind == follower && i%(len(p.roots)/minFollowers) == 0) {
+			roots = append(roots, st.node)
+		}
+	}
+	return Compile(roots, nil)
+}
+
 // jumps reports whether a piecewise constant driver jumps at the end of a stretch.
 func (p *Program) jumps(from, end float64) bool {
 	values := p.getNumbers()

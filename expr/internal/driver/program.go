@@ -8,6 +8,7 @@ package driver
 import (
 	"fmt"
 	"math"
+	"math/bits"
 	"slices"
 	"sync"
 
@@ -24,7 +25,8 @@ type Program struct {
 	roots     []int32
 	usedBy    func(root int) string
 	snaps     bool
-	outline   func() *Program
+	// These are compiled on demand: see outline.go.
+	outline, sample func() *Program
 
 	numbers, series, enclosures sync.Pool
 }
@@ -37,6 +39,9 @@ type step struct {
 	// arithmetic overestimates only if it occurs more than once.
 	uses uint8
 	kind stepKind
+	// quantizers has a bit for each one that the step is or follows. They share
+	// bits if they are many.
+	quantizers uint8
 }
 
 // Compile returns the program for formulas that have no variables. If usedBy is
@@ -70,7 +75,7 @@ func Compile(roots []*graph.Node, usedBy func(root int) string) *Program {
 		p.roots[i] = visit(n)
 	}
 	p.assignCells()
-	p.outline = sync.OnceValue(p.compileOutline)
+	p.outline, p.sample = sync.OnceValue(p.compileOutline), sync.OnceValue(p.compileSample)
 	return p
 }
 
@@ -85,9 +90,18 @@ func (p *Program) assignCells() {
 	for i, id := range p.roots {
 		p.roots[i] = cell(id)
 	}
+	bit := uint8(1)
 	for i := range p.steps {
 		s := &p.steps[i]
 		s.a, s.b, s.c = cell(s.a), cell(s.b), cell(s.c)
+		if s.kind == quantizer {
+			s.quantizers, bit = bit, bits.RotateLeft8(bit, 1)
+		}
+		for _, arg := range s.args() {
+			if from := p.step(arg); from != nil && s.kind == follower {
+				s.quantizers |= from.quantizers
+			}
+		}
 		s.uses = min(max(p.uses(s.a)+p.uses(s.b)+p.uses(s.c), 1), 2)
 	}
 }
@@ -150,13 +164,13 @@ func (p *Program) valuesAt(storage []float64, theta float64) []float64 {
 	return v
 }
 
-// evaluate leaves the followers as they are unless a quantizer has changed.
+// evaluate leaves the followers as they are unless one of their quantizers has changed.
 func (p *Program) evaluate(v []float64, theta float64) {
 	results := v[len(p.constants):]
-	jumped := false
+	var jumped uint8
 	for i := range p.steps {
 		s := &p.steps[i]
-		if s.kind == follower && !jumped {
+		if s.kind == follower && s.quantizers&jumped == 0 {
 			continue
 		}
 		var y float64
@@ -174,7 +188,9 @@ func (p *Program) evaluate(v []float64, theta float64) {
 		default:
 			y = s.node.Apply(v[s.a], v[s.b], v[s.c])
 		}
-		jumped = jumped || s.kind == quantizer && y != results[i]
+		if s.kind == quantizer && y != results[i] {
+			jumped |= s.quantizers
+		}
 		results[i] = y
 	}
 }

@@ -23,7 +23,7 @@ const (
 func (p *Program) Reach(from, to float64) chain.Stretch {
 	if outline := p.outline(); outline != nil {
 		// A jump of the outline may lie in a branch that is not taken.
-		if found := outline.Reach(from, to); found.Break == "" || p.jumps(from, found.End) {
+		if found := outline.Reach(from, to); found.Break == "" || p.sample().jumps(from, found.End) || p.jumps(from, found.End) {
 			return found
 		}
 	}
