@@ -25,7 +25,7 @@ type byStateFlags struct {
 func (f *byStateFlags) flags() []cmdline.Flag {
 	return []cmdline.Flag{
 		{Name: "by-state", Group: outputGroup, Help: "print the value from every starting state", Set: turnOn(&f.values)},
-		{Name: "distribution", Group: outputGroup, Help: "print the probability of every state", Set: turnOn(&f.distribution)},
+		{Name: "distribution", Group: outputGroup, Help: "print the probability of every state: at the time, or of being the one that is hit", Set: turnOn(&f.distribution)},
 		{Name: "marginal", Value: "VARIABLE", Group: outputGroup, Help: "print the law of one state variable", Set: store(&f.marginal)},
 	}
 }
@@ -36,6 +36,8 @@ func (f *byStateFlags) law() bool    { return f.distribution || f.marginal != ""
 // check refuses what only JSON can hold beside the vectors.
 func (f *byStateFlags) check(given cmdline.Given, format string) error {
 	switch {
+	case f.values && f.law():
+		return cmdline.Usagef("--by-state gives values and --distribution or --marginal a law; ask for one at a time")
 	case format == "json":
 	case f.law() && given.Has("reward"):
 		return cmdline.Usagef("a law takes the place of the rewards; leave out --reward, or get both with --format json")
@@ -62,7 +64,7 @@ func (f *byStateFlags) checkSize(states, vectors, models int) error {
 }
 
 // vectors returns those of one model's results.
-func (f *byStateFlags) vectors(m *model.Model, results []render.Result) (vectors []render.Vector, err error) {
+func (f *byStateFlags) vectors(m *model.Model, measure string, results []render.Result) (vectors []render.Vector, err error) {
 	if !f.wanted() {
 		return nil, nil
 	}
@@ -73,7 +75,7 @@ func (f *byStateFlags) vectors(m *model.Model, results []render.Result) (vectors
 				names = stateNames(m)
 			}
 		}
-		v := render.Vector{Point: r.Point, Eps: r.Eps, At: r.At, Reward: r.Reward,
+		v := render.Vector{Point: r.Point, Eps: r.Eps, At: r.At, Horizon: r.Horizon, Start: r.Start, Reward: r.Reward, Hit: f.law() && measure == hitting,
 			Variable: f.marginal, States: names, Values: r.ByState, Error: r.ByStateError, Reliable: r.Reliable}
 		if f.law() {
 			if r.Reward != results[0].Reward {

@@ -18,14 +18,17 @@ func measureCommands(ctx context.Context, con *console) []cmdline.Command {
 			"discounted inventory --alpha 0.1 --order 8",
 			"discounted hip --rate 6% --horizon 61 --reward cost",
 			"discounted inventory --alpha 0.1 --set s=2:6:1 --format csv",
+			"discounted repair --alpha 0.05 --start 0:90:10 --until 100",
 		},
 	}, {
 		Name:    hitting,
 		Summary: "Expected reward until the chain first enters a target",
-		About:   "With --reward 1 --terminal 0 it is the mean time to get there.",
+		About:   "With --reward 1 --terminal 0 it is the mean time to get there. With --reward 0 --terminal 1 it is the probability of getting there by --horizon.",
 		Examples: []string{
 			"hitting inventory --target 'x == 0' --reward 1 --terminal 0",
 			"hitting inventory --target 'x < 2' --by-state",
+			"hitting repair --target down --reward 0 --terminal 1 --horizon 0:50:1 --plot failed.svg",
+			"hitting inventory --target 'x < 2' --distribution",
 		},
 	}, {
 		Name:    transient,
@@ -44,6 +47,7 @@ func measureCommands(ctx context.Context, con *console) []cmdline.Command {
 		About:   "It is summed over steps 0 to N-1, or integrated from 0 to N.",
 		Examples: []string{
 			"cumulative callcentre --horizon 24",
+			"cumulative callcentre --horizon 1:24:1 --intervals",
 			"cumulative inventory --horizon 50 --eps 0.001 --anchor start --order 2",
 		},
 	}}

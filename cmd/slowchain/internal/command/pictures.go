@@ -26,13 +26,13 @@ const (
 func hasTerms(r render.Result) bool { return len(r.Terms) > 0 }
 
 // charts draws an answer. A sum up to a horizon that has no terms to show is
-// drawn by what it sums.
+// drawn along that horizon.
 func (s *study) charts(ctx context.Context, answer *render.Answer) ([]plot.Chart, error) {
 	if !answer.Sampled() {
 		s.supplyTerms(ctx, answer)
 	}
 	charts, err := answer.Charts()
-	if err != nil && answer.Single() && s.question.horizon > 0 && s.schedule.formula == "" {
+	if err != nil && answer.Single() && s.question.horizon() > 0 && s.schedule.formula == "" {
 		return s.alongHorizon(ctx, answer.Subject)
 	}
 	return charts, err
@@ -47,7 +47,8 @@ func resultsOf(ctx context.Context, m *model.Model) (*chain.Results, error) {
 	return asked, err
 }
 
-// alongHorizon draws the rewards behind the results.
+// alongHorizon draws the expectations of the rewards behind the results. Where a
+// target or an event makes the sum more than theirs, it draws the sum so far.
 func (s *study) alongHorizon(ctx context.Context, subject render.Subject) ([]plot.Chart, error) {
 	m, err := s.build(ctx, 0)
 	if err != nil {
@@ -57,24 +58,35 @@ func (s *study) alongHorizon(ctx context.Context, subject render.Subject) ([]plo
 	if err != nil {
 		return nil, err
 	}
-	step, last := s.question.horizon/plottedSteps, s.question.horizon
+	start, last := s.question.start(), s.question.horizon()
+	step, summed := last/plottedSteps, s.question.measure == hitting || m.Chain().Events != nil
 	if m.Chain().Time == chain.Discrete {
-		step, last = math.Ceil(step), last-1
+		if step = math.Ceil(step); !summed {
+			last--
+		}
 	}
-	var times []float64
+	var lengths, times []float64
 	for i := 0.0; i*step < last; i++ {
-		times = append(times, s.question.start+i*step)
+		lengths, times = append(lengths, i*step), append(times, start+i*step)
 	}
-	options := numeric.Options{Tol: 1e-4, Eps: s.method.Eps, Start: s.question.start, MaxMemory: s.method.MaxMemory}
-	results, err := numeric.Solve(ctx, asked.Inputs, numeric.Transient{At: append(times, s.question.start+last)}, options)
+	var measure numeric.Measure = numeric.Transient{At: append(times, start+last)}
+	if summed {
+		measure = numeric.Horizons{Of: s.question.plain(s.given, 0), Lengths: append(lengths, last)}
+	} else {
+		subject.Question = "expectation over time, undiscounted"
+	}
+	results, err := numeric.Solve(ctx, asked.Inputs, measure, numeric.Options{Tol: 1e-4, Eps: s.method.Eps, Start: start, MaxMemory: s.method.MaxMemory})
 	if err != nil {
 		return nil, err
 	}
-	subject.Question = "expectation over time, undiscounted"
 	curve := render.NewAnswer(subject)
 	for _, r := range results {
 		r.Terms = nil // some times have them and others not
-		curve.Add(render.Result{Result: r, Point: render.Point{Place: render.Settings{{Name: "time", Value: *r.At}}}})
+		place := s.question.place(&r)
+		if !summed {
+			place = render.Settings{{Name: "time", Value: *r.At}}
+		}
+		curve.Add(render.Result{Result: r, Point: render.Point{Place: place}})
 	}
 	return curve.Charts()
 }
@@ -82,7 +94,7 @@ func (s *study) alongHorizon(ctx context.Context, subject render.Subject) ([]plo
 // supplyTerms gives the results of the direct method the terms that are shown
 // beside them. Where the series does not apply they stay without.
 func (s *study) supplyTerms(ctx context.Context, answer *render.Answer) {
-	if len(answer.Vectors) > 0 {
+	if len(answer.Vectors) > 0 || s.question.againstTime() {
 		return
 	}
 	order := 0
@@ -107,7 +119,7 @@ func (s *study) supplyTerms(ctx context.Context, answer *render.Answer) {
 		}
 		p := s.points[results[0].Index]
 		m, err := s.build(ctx, p.Index)
-		if err != nil {
+		if err != nil || m.Chain().Events != nil { // the terms would be those of another model
 			continue
 		}
 		series, _ := s.schedule.solve(ctx, m, atTimes(s.measure, slices.Compact(times)...), s.seriesOptions(order, results[0].Eps))
@@ -131,5 +143,5 @@ func atTimes(question numeric.Measure, times ...float64) numeric.Measure {
 // seriesOptions asks for the plain series, on the terms of the main question.
 func (s *study) seriesOptions(order int, eps float64) numeric.Options {
 	o := s.method
-	return numeric.Options{Order: &order, Eps: []float64{eps}, Start: s.question.start, Derivatives: o.Derivatives, FDStep: o.FDStep, MaxMemory: o.MaxMemory}
+	return numeric.Options{Order: &order, Eps: []float64{eps}, Start: s.question.start(), Derivatives: o.Derivatives, FDStep: o.FDStep, MaxMemory: o.MaxMemory}
 }

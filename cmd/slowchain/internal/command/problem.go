@@ -30,7 +30,7 @@ func (p *problem) flags() []cmdline.Flag {
 
 func (p *problem) options(con *console) numeric.Options {
 	options := p.method.Options
-	options.Start, options.Progress = p.question.start, con.progress()
+	options.Start, options.Progress = p.question.start(), con.progress()
 	return options
 }
 

@@ -95,9 +95,9 @@ func focus(a *render.Answer) render.Result {
 
 // takeApart expands one result with each kind of derivative, and finds its words.
 func (s *study) takeApart(ctx context.Context, m *model.Model, r render.Result) (*report.Series, error) {
-	question := s.measure
-	if r.At != nil {
-		question = atTimes(question, *r.At)
+	question, start, err := s.question.of(s.given, &r.Result)
+	if err != nil {
+		return nil, err
 	}
 	alone, err := firstAlone(ctx, m, r.Eps)
 	if err != nil {
@@ -105,10 +105,13 @@ func (s *study) takeApart(ctx context.Context, m *model.Model, r render.Result) 
 	}
 
 	options := s.seriesOptions(plottedOrder, r.Eps)
-	options.Derivatives = ""
+	options.Derivatives, options.Start = "", start
 	first, err := numeric.Solve(ctx, alone, question, options)
 	if err != nil {
 		return nil, err
+	}
+	if alone.Chain().Events != nil && !first[0].Reliable {
+		return nil, errors.New("the result depends on events, which the series leaves out")
 	}
 	if len(first[0].Terms) == 0 {
 		return nil, errors.New("its formula is not smooth at the frozen answers")
@@ -122,11 +125,14 @@ func (s *study) takeApart(ctx context.Context, m *model.Model, r render.Result) 
 			}
 		}
 	}
-	if parts.Sweep, err = s.sweepEps(ctx, alone, question); err != nil {
+	if parts.Sweep, err = s.sweepEps(ctx, alone, question, start); err != nil {
 		parts.SweepNote = err.Error()
 	}
 
 	worded, note := wordedQuestion(question)
+	if s.question.halfCycle {
+		note = strings.TrimSpace(note + " The values have the half-cycle correction, and the words do not.")
+	}
 	if _, composed := alone.(*chain.Results); composed {
 		note = strings.TrimSpace(note + " This result is a formula of rewards: the words give the series of each reward, and the values that of the formula.")
 	}
@@ -168,22 +174,24 @@ func wordedQuestion(question numeric.Measure) (numeric.Measure, string) {
 		if q.Horizon != 0 {
 			return numeric.Discounted{Alpha: q.Alpha}, "The words are those of an endless horizon; the values leave out what is earned after this one."
 		}
+		return numeric.Discounted{Alpha: q.Alpha}, ""
 	case numeric.Cumulative:
 		if !q.FromStart {
 			return numeric.Transient{At: []float64{q.Horizon}}, "The words are those of the expectation at one time; the values add them up along the horizon, with the effect of the start."
 		}
+		return numeric.Cumulative{Horizon: q.Horizon, FromStart: true}, ""
 	}
 	return question, ""
 }
 
-func (s *study) sweepEps(ctx context.Context, m numeric.Model, question numeric.Measure) (*numeric.Comparison, error) {
+func (s *study) sweepEps(ctx context.Context, m numeric.Model, question numeric.Measure, start float64) (*numeric.Comparison, error) {
 	const instead = "the command compare makes one"
 	if m.Chain().Len() > smallStates {
 		return nil, fmt.Errorf("the model has over %s; %s", render.Count(smallStates, "state"), instead)
 	}
 	ctx, cancel := context.WithTimeout(ctx, sweepTime)
 	defer cancel()
-	options := numeric.Options{Tol: 1e-9, Start: s.question.start, FDStep: s.method.FDStep, MaxMemory: s.method.MaxMemory}
+	options := numeric.Options{Tol: 1e-9, Start: start, FDStep: s.method.FDStep, MaxMemory: s.method.MaxMemory}
 	found, err := numeric.Compare(ctx, m, question, numeric.Sweep{Order: papersOrder, HoldTheta: true}, options)
 	if errors.Is(err, context.DeadlineExceeded) {
 		return nil, fmt.Errorf("it would take over %v; %s", sweepTime, instead)

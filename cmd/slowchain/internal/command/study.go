@@ -25,6 +25,8 @@ type study struct {
 
 	// These are set by prepare.
 	measure numeric.Measure
+	given   cmdline.Given
+	format  string
 	points  []point
 
 	work numeric.Work // of the answer
@@ -39,6 +41,7 @@ func (s *study) flags() []cmdline.Flag {
 
 // prepare checks the flags and reads the files.
 func (s *study) prepare(given cmdline.Given, out *output) (err error) {
+	s.given, s.format = given, out.format
 	s.measure, err = s.question.pose(given)
 	err = cmp.Or(out.check(s.model.name), out.spare(s.scenarios.file, "the file of scenarios"), err, s.method.check(s.console, given),
 		s.byState.check(given, out.format), s.schedule.check(given), s.scenarios.check(given, s.model.sweeps))
@@ -89,8 +92,14 @@ func (s *study) answer(ctx context.Context, given cmdline.Given) (*render.Answer
 // build makes the model of a point. It is safe for concurrent use.
 func (s *study) build(ctx context.Context, i int) (*model.Model, error) {
 	m, err := s.model.build(ctx, s.points[i].Set)
-	if err == nil && s.byState.law() && len(m.Chain().Rewards) == 0 && len(s.model.results) == 0 {
-		m, err = m.WithRewards("1") // a law comes with a result, and that needs a reward
+	// A law comes with a result, and that needs a reward. The sum of one up to a
+	// target may be infinite, which must not keep a law from being shown.
+	switch bare := err == nil && len(m.Chain().Rewards) == 0 && len(s.model.results) == 0; {
+	case err != nil || !s.byState.law():
+	case s.question.measure == hitting && (bare || s.format != "json"):
+		m, err = m.WithRewards("0")
+	case bare:
+		m, err = m.WithRewards("1")
 	}
 	if err != nil {
 		return nil, err
@@ -118,7 +127,7 @@ func (s *study) add(answer *render.Answer, p point, m *model.Model, solved []num
 	for ofOneEps := range slices.Chunk(solved, len(solved)/max(len(s.method.Eps), 1)) {
 		s.work = s.work.Add(ofOneEps[0].Work)
 	}
-	vectors, err := s.byState.vectors(m, results)
+	vectors, err := s.byState.vectors(m, s.question.measure, results)
 	answer.Vectors = append(answer.Vectors, vectors...)
 	answer.Warnings = append(answer.Warnings, warningsOf(m)...)
 	return err

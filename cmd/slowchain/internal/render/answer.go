@@ -272,7 +272,7 @@ func (a *Answer) records() Table {
 	for _, r := range a.Results {
 		highest = max(highest, len(r.Terms)-1)
 	}
-	columns := []string{"eps", "at", "reward", "value", "error", "reliable", "missed", "method", "order", "warnings"}
+	columns := listed{first.Start, first.Horizon}.columns("eps", "at", "reward", "value", "error", "reliable", "missed", "method", "order", "warnings")
 	if first.Sensitivity != nil {
 		columns = append(columns, "sensitivity", "sensitivity_error", "sensitivity_reliable")
 	}
@@ -282,8 +282,8 @@ func (a *Answer) records() Table {
 	}
 	t := Table{Header: first.csvHeader(columns...)}
 	for _, r := range a.Results {
-		row := append(r.csvCells(), Number(r.Eps), optional(r.At), r.Reward, numberIf(!r.Undefined, r.Value), numberIf(!r.Undefined, r.Error),
-			strconv.FormatBool(r.Reliable), strconv.FormatBool(r.Missed), string(r.Method), strconv.Itoa(r.Order), strings.Join(r.Warnings, " | "))
+		row := append(r.csvCells(), listed{r.Start, r.Horizon}.cells(Number(r.Eps), optional(r.At), r.Reward, numberIf(!r.Undefined, r.Value), numberIf(!r.Undefined, r.Error),
+			strconv.FormatBool(r.Reliable), strconv.FormatBool(r.Missed), string(r.Method), strconv.Itoa(r.Order), strings.Join(r.Warnings, " | "))...)
 		if s := r.Sensitivity; s != nil {
 			row = append(row, numberIf(!r.Undefined, s.Value), numberIf(!r.Undefined, s.Error), strconv.FormatBool(s.Reliable))
 		}

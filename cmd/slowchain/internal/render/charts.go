@@ -157,7 +157,7 @@ func TermCharts(results []Result) ([]plot.Chart, error) {
 		}
 	}
 	if chart.Lines == nil {
-		return nil, errors.New("a single answer is drawn by its terms, and this one has none but 0; ask for several times, or a sweep")
+		return nil, errors.New("a single answer is drawn by its terms, and this one has none but 0; ask for several times or horizons, or a sweep")
 	}
 	return legible([]plot.Chart{chart})
 }

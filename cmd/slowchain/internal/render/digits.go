@@ -22,7 +22,7 @@ func scientific(x float64, digits int) string {
 	mantissa, power, _ := strings.Cut(strconv.FormatFloat(x, 'e', digits-1, 64), "e")
 	exponent, err := strconv.Atoi(power)
 	if err != nil {
-		return mantissa // NaN or an infinity
+		return strings.TrimPrefix(mantissa, "+") // NaN or an infinity
 	}
 	return mantissa + "e" + strconv.Itoa(exponent)
 }

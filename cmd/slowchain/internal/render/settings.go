@@ -97,6 +97,30 @@ func (p Point) csvCells() []string {
 	return append([]string{p.Scenario}, p.Set.values()...)
 }
 
+// A listed holds the start and the horizon of a result, each nil unless there are several.
+type listed struct{ start, horizon *float64 }
+
+// columns returns some names of columns, with those of the start and the horizon
+// put after the first two, which are ε and the time.
+func (l listed) columns(names ...string) []string {
+	return l.insert(names, func(name string, _ float64) string { return name })
+}
+
+// cells is columns for their values.
+func (l listed) cells(values ...string) []string {
+	return l.insert(values, func(_ string, x float64) string { return Number(x) })
+}
+
+func (l listed) insert(row []string, text func(name string, x float64) string) []string {
+	if l.horizon != nil {
+		row = slices.Insert(row, 2, text("horizon", *l.horizon))
+	}
+	if l.start != nil {
+		row = slices.Insert(row, 2, text("start", *l.start))
+	}
+	return row
+}
+
 // join joins the parts that are not empty with commas.
 func join(parts ...string) string {
 	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), ", ")

@@ -26,6 +26,8 @@ type SummaryEntry struct {
 	// Derivative, if not empty, says that this is the derivative in that parameter.
 	Derivative string   `json:"derivative,omitempty"`
 	At         *float64 `json:"at,omitempty"`
+	Horizon    *float64 `json:"horizon,omitempty"`
+	Start      *float64 `json:"start,omitempty"`
 	Eps        *float64 `json:"eps,omitempty"`
 	numeric.Summary
 	// Place is what is left of that of the results.
@@ -58,7 +60,7 @@ func (a *Answer) Summary() Summary {
 	s := Summary{Subject: a.Subject, Warnings: Distinct(a.AllWarnings()), Work: a.Work, heading: a.Heading()}
 	for _, sample := range a.samples() {
 		first := sample[0]
-		entry := SummaryEntry{Reward: first.Reward, At: first.At, Place: first.kept()}
+		entry := SummaryEntry{Reward: first.Reward, At: first.At, Horizon: first.Horizon, Start: first.Start, Place: first.kept()}
 		if first.Scenario != "" {
 			entry.Set = slices.DeleteFunc(slices.Clone(first.Set), func(s Setting) bool { return !slices.Contains(entry.Place, s) })
 		}
@@ -114,9 +116,11 @@ func (s Summary) Rows() Table {
 }
 
 func (s Summary) records() Table {
-	t := Table{Header: Point{Set: s.Entries[0].Set}.csvHeader("eps", "at", "reward", "derivative", "count", "mean", "sd", "lower", "median", "upper", "error", "reliable")}
+	first := s.Entries[0]
+	t := Table{Header: Point{Set: first.Set}.csvHeader(listed{first.Start, first.Horizon}.columns(
+		"eps", "at", "reward", "derivative", "count", "mean", "sd", "lower", "median", "upper", "error", "reliable")...)}
 	for _, e := range s.Entries {
-		row := append(e.Set.values(), optional(e.Eps), optional(e.At), e.Reward, e.Derivative, strconv.Itoa(e.Count))
+		row := append(e.Set.values(), listed{e.Start, e.Horizon}.cells(optional(e.Eps), optional(e.At), e.Reward, e.Derivative, strconv.Itoa(e.Count))...)
 		for _, x := range []float64{e.Mean, e.SD, e.Lower, e.Median, e.Upper, e.Error} {
 			row = append(row, numberIf(e.Count > 0, x))
 		}

@@ -83,7 +83,7 @@ func (t Table) column(j int) column {
 	c := column{numeric: true, width: length(Printable(t.Header[j]))}
 	whole := 0
 	for _, row := range t.Rows {
-		c.numeric = c.numeric && (row[j] == "" || isNumber(row[j]))
+		c.numeric = c.numeric && (row[j] == "" || isFigure(row[j]))
 		c.width = max(c.width, length(Printable(row[j])))
 		whole, c.fraction = max(whole, point(row[j])), max(c.fraction, len(row[j])-point(row[j]))
 	}
@@ -111,6 +111,11 @@ func isNumber(text string) bool {
 	return err == nil
 }
 
+// isFigure is isNumber, but takes what [Number] writes for any float64.
+func isFigure(text string) bool {
+	return isNumber(text) || text == "Inf" || text == "-Inf" || text == "NaN"
+}
+
 // Printable blanks the control characters in a user's text, which would break
 // the line or be obeyed by the terminal.
 func Printable(text string) string {
@@ -127,7 +132,7 @@ func (t Table) writeCSV(b *bytes.Buffer) error {
 	rows := append([][]string{t.Header}, t.Rows...)
 	for _, row := range rows {
 		for j, cell := range row {
-			if strings.IndexAny(strings.TrimSpace(cell), "=+-@") == 0 && !isNumber(cell) {
+			if strings.IndexAny(strings.TrimSpace(cell), "=+-@") == 0 && !isFigure(cell) {
 				row[j] = "'" + cell
 			}
 		}
