@@ -150,7 +150,7 @@ func (f *fit) truncate(goal fitGoal, blur float64, again bool) (excess float64) 
 		case residual == 0:
 		case residual <= 2*goal.relative*size && noise <= goal.relative*size:
 			f.relative = max(f.relative, residual/size)
-		case residual <= 2*noise && noise < Coarsest*size:
+		case residual <= 2*noise && noise < Coarsest*size && residual*f.weights[d] > goal.absolute:
 			f.clockRounding = max(f.clockRounding, noise/size)
 		default:
 			f.absolute += residual * f.weights[d]

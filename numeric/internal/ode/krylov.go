@@ -27,12 +27,19 @@ type krylov struct {
 	small  smallMatrices
 	// dimension is the one that the last step needed.
 	dimension int
+	// noise is the relative rounding error of the change that it made.
+	noise float64
 }
 
 const (
 	mostDimension = 32
 	// shifts is τ. Convergence is flat between half and twice this.
 	shifts = 10
+	// nearlyInvariant is a relative change that says that a vector has about settled.
+	nearlyInvariant = 1e-3
+	// exponentialRounding is the relative error of g(H), for each unit of the norm
+	// of its exponent. Errors of up to 11 ulps were seen, and the margin comes on top.
+	exponentialRounding = 6 * ulp
 	// krylovShare is the share of the tolerance that a step aims at. It costs a solve
 	// or two, and spares most second passes.
 	krylovShare = 1.0 / 8
@@ -51,6 +58,9 @@ func (k *krylov) try(ctx context.Context, h, limit float64) (bool, error) {
 	if !k.project(gamma, h/gamma) {
 		return false, ctx.Err()
 	}
+	// Rounding may fall on a mode that never fades, such as the total mass.
+	floats.Sub(k.x.flat, k.next)
+	k.estimate.approximation += k.noise * min(k.norm(k.x.Vector(0, 0))/max(k.norm(k.view(k.next).Vector(0, 0)), tiny), 1)
 	copy(k.x.flat, k.next)
 	k.startCarrying()
 	k.carry(gamma, int(math.Ceil(h/gamma-0.01)))
@@ -82,6 +92,7 @@ func (k *krylov) project(gamma, tau float64) bool {
 	if !(length > tiny) {
 		copy(k.next, x)
 		clear(k.local)
+		k.noise = 0
 		return length <= tiny
 	}
 	vec.Scale(d, 1/length, d)
@@ -91,13 +102,15 @@ func (k *krylov) project(gamma, tau float64) bool {
 	for m := 1; m <= mostDimension; m++ {
 		below := k.extend(m, gamma, &hessenberg)
 		exhausted := below == 0 || m == len(x)
-		if m < due && !exhausted {
+		// Near an invariant subspace the next vectors would be rounding noise.
+		if m < due && !exhausted && below > nearlyInvariant {
 			continue
 		}
 		k.Meter.Spend(k.cost.projection(m))
 		y, norm := k.small.increment(&hessenberg, m, tau)
+		k.noise = exponentialRounding * norm
 		vec.Scale(y, length, y)
-		errorNorm := k.assemble(y, min(tau*below, 1), ulp*norm)
+		errorNorm := k.assemble(y, min(tau*below, 1), gamma)
 		if k.dimension = m; errorNorm <= 1 {
 			if errorNorm < 1e-3 {
 				k.dimension = m * 3 / 4
@@ -106,6 +119,9 @@ func (k *krylov) project(gamma, tau float64) bool {
 		}
 		if exhausted {
 			break
+		}
+		if m < due {
+			continue
 		}
 		// Each dimension gains about half a digit.
 		if due = m + 4; errorNorm < 1e4 {
@@ -149,13 +165,27 @@ func (k *krylov) extend(m int, gamma float64, hessenberg *[mostDimension + 1][mo
 
 // assemble sets next from the coordinates y, and local from the last two of
 // them, which stand for the terms left out. It returns the error over the
-// tolerance. noise is the relative rounding error of y.
-func (k *krylov) assemble(y []float64, weight, noise float64) float64 {
+// tolerance.
+func (k *krylov) assemble(y []float64, weight, gamma float64) float64 {
 	m, x := len(y), k.x.flat
 	vec.Combine(k.next, y, k.basis)
-	vec.Combine(k.local, []float64{weight * y[max(m-2, 0)], weight * y[m-1], noise}, [][]float64{k.basis[m-1], k.basis[m], k.next})
+	// The last coordinate may be small by luck, so the one before counts too, as far
+	// as they have been falling.
+	before := y[max(m-2, 0)]
+	if m > 2 && math.Abs(before) < math.Abs(y[m-3]) {
+		before *= math.Abs(before / y[m-3])
+	}
+	vec.Combine(k.local, []float64{weight * before, weight * y[m-1], k.noise}, [][]float64{k.basis[m-1], k.basis[m], k.next})
 	k.unscale(k.next)
 	k.unscale(k.local)
+	// The last vectors may have no share of an integral, but what they stand for
+	// would have added to it.
+	local := k.view(k.local)
+	for t := range k.tracks {
+		for j, q := range local.Integrals(t) {
+			local.Integrals(t)[j] = math.Abs(q) + gamma*vec.AbsDot(local.Vector(t, 0), k.integrands[0][j])
+		}
+	}
 	// An element that falls far keeps the rounding error of what it was.
 	vec.Axpy(-4*ulp, k.next, k.local)
 	vec.Axpy(1, x, k.next)
@@ -211,7 +241,8 @@ func (k *krylov) setScales(d State, gamma float64) {
 	for v := range k.vectors() {
 		scales := k.scales[v*k.n:][:k.n]
 		clear(scales)
-		floats.AddConst(unit(vec.AbsSum(d.flat[v*k.n:][:k.n])), scales)
+		change, size := vec.AbsSum(d.flat[v*k.n:][:k.n]), vec.AbsSum(k.x.flat[v*k.n:][:k.n])
+		floats.AddConst(unit(max(change, nearlyInvariant*size)), scales)
 	}
 	for t := range k.tracks {
 		for j, q := range d.Integrals(t) {

@@ -49,10 +49,14 @@ const (
 	// fitShare is the share of the tolerance that is left to the polynomials, whose
 	// errors are added up with no regard to what is forgotten.
 	fitShare = 1e-3
-	// orthogonalGain is how much less a residual of a fit does, over the jumps of
-	// a step, than a constant change to the rates would.
-	orthogonalGain = 16
+	// truncationMargin is the factor on the norm of a local error, which is about exact.
+	truncationMargin = 2
 )
+
+// fitEffect returns the relative error of a step of mean μ, for each unit of the
+// relative residual of a fit. The residual is orthogonal to all that is smooth, so
+// it acts only over about the last √μ jumps. The factor is from the calibration.
+func fitEffect(mean float64) float64 { return (1 + math.Sqrt(mean)) / 16 }
 
 func newUniformization(it *Integrator) *uniformization {
 	u := &uniformization{Integrator: it, active: newActiveSet(it.n), smooth: math.Inf(1)}
@@ -137,10 +141,11 @@ func (u *uniformization) expand(h float64, refit bool) (factor float64, err erro
 		thetas[m] = u.thetaAfter(s * h)
 	}
 	var excess float64
+	spare := maxDegree
 	blur := ulp * max(math.Abs(u.Clock())/h, 1)
 	for t := range u.tracks {
 		for k := -1; k < len(u.sources[t]); k++ {
-			goal := fitGoal{fitShare * u.Tol.Step / (1 + u.rate*h/orthogonalGain), u.allowance / h / 4}
+			goal := fitGoal{fitShare * u.Tol.Step / fitEffect(u.rate*h), u.allowance / h / 4}
 			e := u.generators[t]
 			if k >= 0 {
 				e, goal.absolute = u.sources[t][k], fitShare*u.Tol.Step*u.integralScale(t, k)/h
@@ -156,14 +161,15 @@ func (u *uniformization) expand(h float64, refit bool) (factor float64, err erro
 				return 0, err
 			}
 			excess = max(excess, e.truncate(goal, blur, refit))
+			spare = min(spare, maxDegree-e.degree)
 		}
 	}
 	if math.IsNaN(excess) { // a driver is about to overflow
 		excess = math.Inf(1)
 	}
 	factor = stepFactor(excess, maxDegree)
-	if excess <= 1 {
-		factor = max(factor, 1)
+	if excess <= 1 { // a residual that is only rounding hides the room to grow
+		factor = min(max(factor, math.Pow(worthwhile, float64(spare))), mostFactor)
 	}
 	if excess <= 1 || h <= max(u.shortest(), 64*ulp*math.Abs(u.Clock())) {
 		u.theta = math.NaN()
@@ -304,7 +310,7 @@ func (u *uniformization) attempt(ctx context.Context, h float64) (outcome, error
 	copy(u.x.flat, u.next)
 	if u.likely {
 		for v := range u.vectors() {
-			s.lost[v] += u.norm(u.local[v*u.n:][:u.n])
+			s.lost[v] += truncationMargin * u.norm(u.local[v*u.n:][:u.n])
 		}
 	}
 	u.addLocal(u.local)
@@ -327,11 +333,8 @@ func (u *uniformization) attempt(ctx context.Context, h float64) (outcome, error
 func (u *uniformization) bookFits(h float64) {
 	e, lost := &u.estimate, u.series.lost
 	for _, f := range u.all {
-		if e.clockRounding = max(e.clockRounding, f.clockRounding); f.matrix {
-			e.approximation += f.relative * (1 + u.rate*h/orthogonalGain)
-		} else {
-			e.approximation += f.relative
-		}
+		e.clockRounding = max(e.clockRounding, f.clockRounding)
+		e.approximation += f.relative * fitEffect(u.rate*h)
 	}
 	for t := range u.tracks {
 		for c := 0; c < u.columns && u.generators[t].absolute > 0; c++ {

@@ -1,0 +1,123 @@
+package vec
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func blocked(x []float64) []float64 {
+	padded := make([]float64, BlockedLen(len(x)))
+	copy(padded[Lanes:], x)
+	return padded
+}
+
+// someBlocks returns about two thirds of them, in no order.
+func someBlocks(random *rand.Rand, n int) (blocks []int32) {
+	for _, b := range random.Perm((n + Lanes - 1) / Lanes) {
+		if random.IntN(3) > 0 {
+			blocks = append(blocks, int32(b+1))
+		}
+	}
+	return blocks
+}
+
+// onBlocks returns x with the elements of y in some blocks.
+func onBlocks(x, y []float64, blocks []int32) []float64 {
+	x = slices.Clone(x)
+	for _, b := range blocks {
+		*block(x, Lanes*b) = *block(y, Lanes*b)
+	}
+	return x
+}
+
+func TestDiagonals(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for _, n := range []int{1, 2, 7, 8, 9, 64, 301, 20000} {
+		for _, lattice := range []bool{true, false} {
+			var entries [][2]int32
+			for i := range n {
+				for _, j := range []int{i - 17, i, i + 1} {
+					if !lattice {
+						j = random.IntN(n)
+					}
+					if e := [2]int32{int32(i), int32(j)}; j >= 0 && j < n && !slices.Contains(entries[max(len(entries)-2, 0):], e) {
+						entries = append(entries, e)
+					}
+				}
+			}
+			random.Shuffle(len(entries), func(i, j int) { entries[i], entries[j] = entries[j], entries[i] })
+			m, places := NewDiagonals(n, func(yield func(row, column int32)) {
+				for _, e := range entries {
+					yield(e[0], e[1])
+				}
+			})
+			assert.Equal(t, !lattice && n == 20000, m.single, "only a large matrix with no runs is stored by entries")
+
+			x, base, coefs := blocked(integers(random, n)), blocked(integers(random, n)), make([]float64, m.Len())
+			want := make([]float64, len(x))
+			Scale(want, 3, base)
+			for e, a := range integers(random, len(entries)) {
+				coefs[places[e]] = a
+				want[Lanes+entries[e][0]] -= 2 * a * x[Lanes+entries[e][1]]
+			}
+			blocks := someBlocks(random, n)
+			versions := []func([]float64){func(dst []float64) { m.Product(dst, 3, dst, -2, coefs, x, blocks) }}
+			if !m.single {
+				versions = append(versions, func(dst []float64) { productGo(dst, 3, dst, -2, coefs, x, blocks, m.start, m.source) })
+			}
+			agree(t, base, onBlocks(base, want, blocks), versions...)
+		}
+	}
+}
+
+func TestBlocks(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	for n := 1; n < 300; n += 7 {
+		x, y, blocks := blocked(integers(random, n)), blocked(integers(random, n)), someBlocks(random, n)
+		want := slices.Clone(y)
+		Axpy(-2, x, want)
+		agree(t, y, onBlocks(y, want, blocks),
+			func(y []float64) { CombineBlocks(y, []float64{-2, 1}, [][]float64{x, y}, blocks) },
+			func(y []float64) { combineBlocksGo(y, []float64{-2, 1}, [][]float64{x, y}, blocks) })
+		part := onBlocks(make([]float64, len(x)), x, blocks)
+		require.Equal(t, []float64{AbsSum(part), AbsSum(part)}, []float64{AbsSumBlocks(x, blocks), absSumBlocksGo(x, blocks)})
+		require.Equal(t, []float64{Dot(part, y), Dot(part, y)}, []float64{DotBlocks(x, y, blocks), dotBlocksGo(x, y, blocks)})
+	}
+}
+
+func TestProductLeavesNoSubnormals(t *testing.T) {
+	const n = 400
+	m, _ := NewDiagonals(n, func(func(row, column int32)) {})
+	x := blocked(slices.Repeat([]float64{math.Ldexp(1, -1020)}, n))
+	var blocks []int32
+	for b := range int32(n / Lanes) {
+		blocks = append(blocks, b+1)
+	}
+	m.Product(x, 1e-3, x, 0, nil, x, blocks)
+	assert.Zero(t, AbsSum(x))
+}
+
+func TestCrewDoesEachPartOnce(t *testing.T) {
+	var crew Crew
+	defer crew.Stop()
+	var counts [MostParts]int // not atomic: Do has to order the writes
+	var want [MostParts]int
+	for round := range 2000 {
+		parts := 2 + round%(MostParts-1)
+		crew.Do(parts, func(part int) {
+			counts[part]++
+		})
+		for part := range parts {
+			want[part]++
+		}
+		require.Equal(t, want, counts)
+		if round%500 == 0 {
+			crew.Stop()
+		}
+	}
+}
