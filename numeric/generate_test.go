@@ -29,6 +29,8 @@ type trial struct {
 	text    string
 	measure Measure
 	start   float64
+	// exact, if not nil, is the answer by a closed form.
+	exact func(Measure) float64
 }
 
 // A generator draws trials.
@@ -129,7 +131,7 @@ func (g generator) dense(s style) trial {
 		row[i] = "rest"
 		fmt.Fprintf(&b, "  - [%s]\n", strings.Join(row, ", "))
 	}
-	return trial{b.String(), measure, start}
+	return trial{text: b.String(), measure: measure, start: start}
 }
 
 // queue draws a single-server queue whose load is a formula.
@@ -198,11 +200,25 @@ func (g generator) ring() trial {
 	return trial{text: text, measure: Transient{At: []float64{math.Ceil(g.logBetween(30, 3000))}}}
 }
 
-// A family is a kind of model. On an easy one the series should work.
-type family struct {
-	name string
-	easy bool
-	draw func(generator) trial
+// callers draws a queue with several servers, impatient callers and a daily load.
+// Half of the times lie at a peak or a zero of the load, where terms vanish.
+func (g generator) callers() trial {
+	servers, eps := 2+g.IntN(30), g.logBetween(1e-3, 0.1)
+	phase := g.between(0, 2*math.Pi)
+	if g.IntN(2) == 0 {
+		phase = float64(g.IntN(4)) * math.Pi / 2
+	}
+	text := fmt.Sprintf(`time: continuous
+eps: %g
+states: {n: 0..%d}
+rewards: {r: %q}
+initial: {n: 0}
+transitions:
+  - {when: n < %[2]d, to: n + 1, rate: "%.3[4]f*(1 + %.3f*%s)"}
+  - {to: n - 1, rate: "min(n, %d) + %.2f*max(n - %[7]d, 0)"}
+`, eps, 2*servers+10, g.pick("n", fmt.Sprint("n >= ", servers), fmt.Sprintf("max(n - %d, 0)", servers)),
+		float64(servers)*g.between(0.5, 1.1), g.between(0.05, 0.6), g.pick("sin(t)", "cos(t)", "sin(t)^3"), servers, g.between(0.3, 2))
+	return trial{text: text, measure: at((4*math.Pi + phase) / eps)}
 }
 
 func bent(g generator, extra func(theta, eps float64) string) trial {
@@ -212,10 +228,11 @@ func bent(g generator, extra func(theta, eps float64) string) trial {
 	}})
 }
 
-func families() []family {
+// seriesFamilies each strain one part of the series' estimate.
+func seriesFamilies() []family {
 	return []family{
-		{"smooth", true, func(g generator) trial { return g.dense(style{eps: g.logBetween(2e-4, 3e-3)}) }},
-		{"stiff", true, func(g generator) trial {
+		{name: "smooth", easy: true, draw: func(g generator) trial { return g.dense(style{eps: g.logBetween(2e-4, 3e-3)}) }},
+		{name: "stiff", easy: true, draw: func(g generator) trial {
 			g.discrete = false
 			fast := g.logBetween(1e2, 1e7)
 			return g.dense(style{eps: g.logBetween(2e-4, 3e-3), weight: func(i, j, _ int) float64 {
@@ -225,8 +242,8 @@ func families() []family {
 				return 1
 			}})
 		}},
-		{"fast", false, func(g generator) trial { return g.dense(style{eps: g.logBetween(0.01, 1)}) }},
-		{"early", false, func(g generator) trial {
+		{name: "fast", draw: func(g generator) trial { return g.dense(style{eps: g.logBetween(0.01, 1)}) }},
+		{name: "early", draw: func(g generator) trial {
 			t := g.dense(style{eps: g.logBetween(1e-3, 2e-2), unsettled: true})
 			if m, ok := t.measure.(Transient); ok && g.IntN(2) == 0 {
 				t.measure = Transient{At: m.At, FromStart: true}
@@ -235,19 +252,19 @@ func families() []family {
 			}
 			return t
 		}},
-		{"stepped", false, func(g generator) trial {
+		{name: "stepped", draw: func(g generator) trial {
 			return bent(g, func(theta, eps float64) string {
 				return fmt.Sprintf(g.pick("if(t > %[1]g, 1, 0)", "min(1, max(t - %[1]g, 0)/%[2]g)", "(abs(t - %[1]g) < %[2]g)"),
 					theta, eps*g.logBetween(0.1, 10))
 			})
 		}},
-		{"pulsed", false, func(g generator) trial {
+		{name: "pulsed", draw: func(g generator) trial {
 			return bent(g, func(theta, eps float64) string {
 				return fmt.Sprintf(g.pick("exp(-((t - %g)/%g)^2)", "1/(1 + ((t - %g)/%g)^2)", "tanh(((t - %g)/%g)^8)", "logistic((t - %g)/%g)"),
 					theta, eps*g.logBetween(0.05, 20))
 			})
 		}},
-		{"nearly decomposable", false, func(g generator) trial {
+		{name: "nearly decomposable", draw: func(g generator) trial {
 			weak := g.logBetween(1e-4, 0.1)
 			return g.dense(style{eps: g.logBetween(1e-5, 1e-2), weight: func(i, j, n int) float64 {
 				if (2*i < n) != (2*j < n) {
@@ -256,13 +273,14 @@ func families() []family {
 				return 1
 			}})
 		}},
-		{"flat at the anchor", false, generator.flat},
-		{"bistable", false, generator.bistable},
-		{"cyclic", false, generator.ring},
-		{"light queue", false, func(g generator) trial {
+		{name: "flat at the anchor", draw: generator.flat},
+		{name: "bistable", draw: generator.bistable},
+		{name: "cyclic", draw: generator.ring},
+		{name: "light queue", draw: func(g generator) trial {
 			eps := g.logBetween(1e-6, 1e-3)
 			return g.queue(eps, "0.5 + 0.25*"+g.wave(), Transient{At: []float64{math.Ceil(g.logBetween(300, 30000))}})
 		}},
-		{"overloaded queue", false, generator.overloaded},
+		{name: "overloaded queue", draw: generator.overloaded},
+		{name: "many servers", draw: generator.callers},
 	}
 }
