@@ -2,65 +2,69 @@ package numeric
 
 import (
 	"context"
-	"errors"
 	"math"
+	"sync"
 
 	"github.com/slowchain/slowchain/numeric/internal/asymptotic"
 	"github.com/slowchain/slowchain/numeric/internal/direct"
+	"github.com/slowchain/slowchain/numeric/internal/periodic"
 	"github.com/slowchain/slowchain/numeric/internal/problem"
-	"github.com/slowchain/slowchain/numeric/internal/work"
 )
 
-// auto meets the tolerance by the series where it can, and otherwise directly.
-type auto struct{ series, direct problem.Solver }
+// auto meets the tolerance by the series where that works and costs less, and
+// otherwise directly. Both make use of a period where the model has one.
+type auto struct {
+	series asymptotic.Solver
+	direct periodic.Solver
+}
 
 func newAuto(series asymptotic.Solver) auto {
 	series.Tentative = true
-	return auto{series, direct.Solver{Bridge: true}}
+	return auto{series, periodic.Solver{Next: direct.Solver{Bridge: true}}}
 }
 
 const (
 	// fewSteps is about the number of products with the matrix that a series takes.
 	fewSteps = 48
-	// unfactoredBudget is what stepping may cost where no factorization fits in memory.
-	unfactoredBudget = 5e9
+	// cheapSeries is a cost that is not worth a forecast of the direct method's.
+	cheapSeries = 1e5
+	// A series that is not promising may cost this share of the direct method.
+	longShotShare = 0.02
+	// If the first anchors of a curve would cost more than pilotShare of following the
+	// chain along it, the series has to work at the last time before it gets the others.
+	pilotAnchors, pilotShare = 8, 0.2
 )
 
 func (a auto) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
-	answers, account := make([][]problem.Answer, p.Points()), p.Work
-	if !prefersDirect(ctx, p) {
-		first := *p
-		first.Work, account = p.Work.Part(0, 0.5), p.Work.Part(0.5, 1)
-		// If the model is at fault, the direct method will say so too.
-		if found, err := a.series.Solve(ctx, &first); err == nil {
-			answers = found
-		}
+	// The series has no estimate of its own for snapshots.
+	if p.Chain.Spacing != 0 || p.Horizon() == 0 || steps(p) <= fewSteps {
+		return a.direct.Solve(ctx, p)
 	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
+	t := &attempt{auto: a, rival: sync.OnceValue(func() float64 { return a.direct.Cost(ctx, p) })}
+	first := *p
+	first.Work = p.Work.Part(0, 0.5)
+	answers, err := periodic.Series{Next: t, Tentative: true, FromStart: a.series.FromStart}.Solve(ctx, &first)
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	if err != nil { // if the model is at fault, the direct method will say so too
+		answers = make([][]problem.Answer, p.Points())
 	}
 	open := problem.Pending(answers, problem.Settled)
 	if len(open) == 0 {
 		return answers, nil
 	}
 	rest := p.Only(open...)
-	rest.Work = account
-	var unfit error
-	if steps(p) > fewSteps {
-		if _, unfit = p.Plan(ctx); unfit != nil && account.Budget == 0 {
-			rest.Work.Budget = unfactoredBudget
-		}
+	if t.tried {
+		rest.Work = p.Work.Part(0.5, 1)
 	}
 	found, err := a.direct.Solve(ctx, rest)
-	if unfit != nil && errors.Is(err, work.ErrBudget) {
-		return nil, unfit
-	}
 	if err != nil {
 		return nil, err
 	}
 	for j, i := range open {
 		for k, r := range answers[i] {
-			if !r.Doubtful() && (!r.Missed || found[j][k].Missed && r.Error < found[j][k].Error) {
+			if d := found[j][k]; !r.Doubtful() && (d.Doubtful() && !r.Missed || d.Missed && r.Error < d.Error) {
 				found[j][k] = r
 			}
 		}
@@ -69,26 +73,53 @@ func (a auto) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answer
 	return answers, nil
 }
 
-// prefersDirect says that the series is not worth trying. It has no estimate of
-// its own for snapshots, and a few steps cost less.
-func prefersDirect(ctx context.Context, p *problem.Problem) bool {
-	c, steps := p.Chain, steps(p)
-	if c.Spacing != 0 || p.Horizon() == 0 || steps <= fewSteps {
-		return true
+// An attempt is the series, for as long as it is expected to cost less than its rival.
+type attempt struct {
+	auto
+	rival func() float64 // the forecast for the direct route
+	tried bool
+}
+
+// Solve leaves nil the answers that it does not find.
+func (t *attempt) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
+	none, share := make([][]problem.Answer, p.Points()), 1.0
+	if !asymptotic.Promising(p) {
+		share = longShotShare
 	}
-	plan, err := p.Plan(ctx)
-	if err != nil {
-		return true
+	limit := share * cheapSeries
+	cost := t.series.Cost(ctx, p, limit)
+	if cost.Total > limit {
+		limit = min(share*t.rival(), math.MaxFloat64)
+		if cost = t.series.Cost(ctx, p, limit); cost.Total > limit {
+			return none, nil
+		}
 	}
-	factor, solve := plan.Cost()
-	return steps*3*float64(len(c.Pattern.Col)+c.Len()) < factor+fewSteps*solve/2
+	t.tried = true
+	sub := *p
+	sub.Work.Budget = max(limit, 2*cost.Total)
+	if p.IsSum() || p.Points() == 1 {
+		return t.series.Solve(ctx, &sub)
+	}
+	// The direct method may skip what comes before the curve, but not the curve itself.
+	along := *p
+	along.Start = p.At[0]
+	alongCost := t.direct.Cost(ctx, &along)
+	if share < 1 || pilotAnchors*cost.Anchor > pilotShare*alongCost {
+		last := sub.Only(p.Points() - 1)
+		last.Work = last.Work.Silent()
+		if found, err := t.series.Solve(ctx, last); err != nil || !problem.Settled(found[0]) {
+			return none, err
+		}
+	}
+	sub.Work.Budget = max(min(limit, alongCost), 2*cost.Total)
+	return t.series.Solve(ctx, &sub)
 }
 
 // steps returns about how many steps the answer depends on: +Inf if that is not
 // known, or if time is continuous.
 func steps(p *problem.Problem) float64 {
 	switch {
-	case !p.Discrete():
+	case !p.Discrete() || periodic.Starts(p):
 		return math.Inf(1)
 	case !p.IsSum():
 		return p.Focus() - p.Start

@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/slowchain/slowchain/numeric/internal/direct"
 )
 
 // A known case is a question whose answer has a closed form.
@@ -185,22 +187,27 @@ initial: {a: 0, b: 0}
 }
 
 func TestBridgeSkipsOnlyWhatIsForgotten(t *testing.T) {
+	bridged := func(text string, times ...float64) []Result {
+		q, err := newQuestion(parseModel(t, text), Transient{At: times}, Options{})
+		require.NoError(t, err)
+		results, err := q.solve(t.Context(), direct.Solver{Bridge: true})
+		require.NoError(t, err)
+		return results
+	}
 	times := []float64{2, 1e6, 1e6 + 1, 2e6}
-	results, err := Solve(t.Context(), parseModel(t, infiniteServer(3)), Transient{At: times}, Options{})
-	require.NoError(t, err)
-	for i, r := range results {
+	for i, r := range bridged(infiniteServer(3), times...) {
 		assert.InDelta(t, infiniteServerMean(3, times[i]), r.Value, r.Error)
 		assert.Equal(t, []Method{Direct, Bridge, Bridge, Bridge}[i], r.Method)
 		assert.False(t, r.Missed)
 	}
 
 	// The pair a, b mixes at once, but the chain long remembers not being in c.
-	r := solveOne(t, parseModel(t, `time: continuous
+	r := bridged(`time: continuous
 states: [a, b, c]
 matrix: [[rest, 2 + sin(t), 1e-4], [2, rest, 1e-4], [1e-4, 0, rest]]
 rewards: {r: [0, 0, 1]}
 initial: a
-`), at(500), Options{})
+`, 500)[0]
 	assert.Equal(t, Direct, r.Method)
 	assert.InDelta(t, -math.Expm1(-0.1)/2, r.Value, r.Error)
 }

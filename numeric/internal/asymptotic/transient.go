@@ -3,6 +3,7 @@ package asymptotic
 import (
 	"cmp"
 	"context"
+	"math"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -19,6 +20,9 @@ const (
 	// maxNeighbourOrder is the highest that is computed for the sake of a time
 	// other than the anchor's.
 	maxNeighbourOrder = 16
+	// failureShare is the part of its budget that a tentative series may lose to
+	// anchors that fail.
+	failureShare = 0.25
 	// At a tolerance of unitScaleTol, a correction needs as many decimal places as
 	// an iterative method gives the stationary law, and no more. That saves it most
 	// of its work, but not on a curve, which magnifies the errors of the corrections.
@@ -40,9 +44,14 @@ func (j *job) transient(ctx context.Context) ([][]summation.Result, error) {
 	workers := make(chan *curve, int(max(1, min(int64(runtime.GOMAXPROCS(0)), room))))
 	var done atomic.Int64
 	for range cap(workers) {
-		workers <- &curve{j, remainder.NewWorkspace(j.family.Ergodic(), j.parameterScale), &done}
+		workers <- &curve{job: j, space: remainder.NewWorkspace(j.family.Ergodic(), j.parameterScale), done: &done}
 	}
 
+	failures := math.Inf(1)
+	if j.Tentative && p.Work.Budget > 0 {
+		factoring, solving := plan.Cost()
+		failures = failureShare * p.Work.Budget / batches / forecast(p, 1, factoring, solving).Anchor
+	}
 	sums := make([][]summation.Result, len(times))
 	faults := make([]error, batches)
 	var group sync.WaitGroup
@@ -51,6 +60,7 @@ func (j *job) transient(ctx context.Context) ([][]summation.Result, error) {
 		c := <-workers
 		group.Go(func() {
 			c.space.Reset()
+			c.failures = failures
 			faults[from/size] = c.fill(ctx, times[from:to], sums[from:to])
 			workers <- c
 		})
@@ -64,12 +74,14 @@ type curve struct {
 	*job
 	space *remainder.Workspace
 	done  *atomic.Int64 // times, by all curves
+	// failures is how many more anchors may fail before the batch is given up.
+	failures float64
 }
 
 // fill anchors at the middle time, serves its neighbours as far as the local
 // polynomial meets the tolerance, and does the same on what is left each side.
 func (c *curve) fill(ctx context.Context, times []float64, sums [][]summation.Result) error {
-	if len(times) == 0 {
+	if len(times) == 0 || c.failures < 0 {
 		return nil
 	}
 	lo, hi, err := c.serve(ctx, times, sums)
@@ -78,6 +90,9 @@ func (c *curve) fill(ctx context.Context, times []float64, sums [][]summation.Re
 			return err
 		}
 		sums[lo] = nil
+	}
+	if !settled(sums[lo]) {
+		c.failures--
 	}
 	c.p.Work.Progress.Report(float64(c.done.Add(int64(hi-lo))) / float64(c.p.Points()))
 	if err := c.fill(ctx, times[:lo], sums[:lo]); err != nil {

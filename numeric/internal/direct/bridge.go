@@ -21,6 +21,9 @@ const (
 	slopeMargin = 1e3
 	// fewJumps is about the least that a chain takes to forget.
 	fewJumps = 64
+	// fewRelaxations is the shortest gap, in lower bounds on the mixing time, in
+	// which a bridge could save anything.
+	fewRelaxations = 12
 	// lookShare is the share of a gap that is looked back over. A bridge crosses
 	// its window twice, so one that is much wider would save nothing.
 	lookShare = 1.0 / 3
@@ -37,6 +40,9 @@ func (t *transient) findBridges(ctx context.Context) error {
 		}
 		jump := jumpTime(t.Problem, clock)
 		if far = fewJumps * jump; gap <= far {
+			continue
+		}
+		if far = fewRelaxations * mixing.AtLeast(t.Chain, t.Chain.Theta(clock)); gap <= far {
 			continue
 		}
 		if back == nil {

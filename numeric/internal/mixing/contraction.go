@@ -67,7 +67,7 @@ func LookBack(ctx context.Context, it *ode.Integrator, from, to, first, depth fl
 		c.clocks, c.spans = append(c.clocks, clock), append(c.spans, left)
 		// The window has to be wide enough for the clock to tell its ends apart.
 		least, arrived := 8*problem.Ulp*math.Abs(from), it.Ahead(to) <= 0
-		if c.Complete = left <= depth && from-clock >= least/2; c.Complete || arrived {
+		if c.Complete = left <= depth && from-clock >= least/2; c.Complete || arrived || c.hopeless(from, to, depth) {
 			return c, nil
 		}
 		// The differences have to stay above the rounding of the mean.
@@ -87,4 +87,16 @@ func LookBack(ctx context.Context, it *ode.Integrator, from, to, first, depth fl
 			return c, err
 		}
 	}
+}
+
+// hopeless says that the span has begun to fall, but so slowly that even at
+// twice its latest rate it would not reach depth in time.
+func (c Contraction) hopeless(from, to, depth float64) bool {
+	const fallen, tried, margin = 0.1, 0.25, 2
+	n := len(c.spans) - 1
+	if n < 2 || c.spans[n] > fallen || from-c.clocks[n] < tried*(from-to) {
+		return false
+	}
+	rate := math.Log(c.spans[n-2]/c.spans[n]) / (c.clocks[n-2] - c.clocks[n])
+	return margin*rate*(c.clocks[n]-to) < math.Log(c.spans[n]/depth)
 }

@@ -53,6 +53,12 @@ transitions: [{when: n < 200, to: n + 1, rate: 0.5}, {when: n > 0, to: n - 1, ra
 	assert.Less(t, m.Decay(4000), 1e-6)
 }
 
+func TestAtLeast(t *testing.T) {
+	assert.InEpsilon(t, 0.25, AtLeast(problemtest.Switch(t, chain.Continuous, 1, "1", "3").Chain, 0), 1e-15)
+	assert.Equal(t, math.Inf(1), AtLeast(problemtest.Switch(t, chain.Continuous, 1, "t", "t").Chain, 0))
+	assert.Zero(t, AtLeast(problemtest.Switch(t, chain.Continuous, 1, "t", "1").Chain, -1), "an invalid chain")
+}
+
 func TestCacheServesNearbyDrivers(t *testing.T) {
 	p := problemtest.Switch(t, chain.Continuous, 1, "1 + t", "1")
 	var cache Cache
