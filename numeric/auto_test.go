@@ -1,9 +1,14 @@
 package numeric
 
 import (
+	"context"
+	"math"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
 
@@ -85,4 +90,54 @@ func (s sampleQuestion) load(t testing.TB) Model {
 	m, err := model.Load("../cases/models/"+s.model+".yaml", opt)
 	require.NoError(t, err)
 	return m
+}
+
+func (s sampleQuestion) solve(ctx context.Context, m Model, method Method) (results []Result, met bool) {
+	results, err := Solve(ctx, m, s.measure, Options{Method: method})
+	return results, err == nil && !slices.ContainsFunc(results, func(r Result) bool { return r.Missed || !r.Reliable })
+}
+
+// Where the series cannot work, auto does little more than the direct method does.
+// Where it is far cheaper, auto finds it.
+func TestAutoSparesWork(t *testing.T) {
+	for _, s := range sampleQuestions() {
+		switch s.name {
+		case "queue-early", "wards-early", "week", "tandem":
+			m := s.load(t)
+			auto, met := s.solve(t.Context(), m, Auto)
+			require.True(t, met, s.name)
+			direct, _ := s.solve(t.Context(), m, Direct)
+			assert.LessOrEqual(t, auto[0].Work.Factorizations, direct[0].Work.Factorizations*11/10, s.name)
+			assert.LessOrEqual(t, auto[0].Work.Products, direct[0].Work.Products*11/10, s.name)
+		case "queue", "fleet", "overflow", "wards", "wards-curve":
+			auto, met := s.solve(t.Context(), s.load(t), Auto)
+			assert.True(t, met && auto[0].Work.Steps == 0, s.name)
+		}
+	}
+}
+
+// BenchmarkAuto reports the time of auto over that of the faster of the series and
+// the direct method, each at its best. The series counts if it meets the tolerance.
+func BenchmarkAuto(b *testing.B) {
+	for _, s := range sampleQuestions() {
+		b.Run(s.name, func(b *testing.B) {
+			m, methods := s.load(b), []Method{Auto, Direct, Series}
+			least := map[Method]float64{Auto: math.Inf(1), Direct: math.Inf(1), Series: math.Inf(1)}
+			for b.Loop() {
+				for _, method := range methods {
+					ctx, cancel := b.Context(), context.CancelFunc(func() {})
+					if method == Series { // it can take very long to fail
+						ctx, cancel = context.WithTimeout(ctx, time.Duration(least[Direct]+1e7))
+					}
+					began := time.Now()
+					if _, met := s.solve(ctx, m, method); met {
+						least[method] = min(least[method], float64(time.Since(began)))
+					}
+					cancel()
+				}
+			}
+			b.ReportMetric(least[Auto], "ns/op")
+			b.ReportMetric(least[Auto]/min(least[Direct], least[Series]), "auto/best")
+		})
+	}
 }
