@@ -1,8 +1,10 @@
 package numeric
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/slowchain/slowchain/numeric/internal/frozen"
 	"github.com/slowchain/slowchain/numeric/internal/mixing"
@@ -14,6 +16,10 @@ import (
 type Diagnosis struct {
 	States      int `json:"states"`
 	Transitions int `json:"transitions"` // between different states
+	// Events counts those of the chain. The frozen chain has none, so if there are
+	// any, ClassesWithEvents are the closed classes of all the moves from that time on.
+	Events            int     `json:"events,omitempty"`
+	ClassesWithEvents [][]int `json:"classes_with_events,omitempty"`
 	// Truncation is nil unless the chain has open ranges. The states are then those
 	// that hold its stationary law or, if it has none, those of the model's chain.
 	Truncation *Truncation `json:"truncation,omitempty"`
@@ -31,7 +37,7 @@ type Diagnosis struct {
 
 	// Solver names the factorization that suits the chain.
 	Solver string `json:"solver"`
-	// Breaks are the first steps and kinks in the stretch that was checked.
+	// Breaks are the first steps, kinks and events in the stretch that was checked.
 	Breaks []Break `json:"breaks"`
 	// Cycle says how the model repeats in time.
 	Cycle Cycle `json:"cycle"`
@@ -64,7 +70,7 @@ func cycleOf(c *chain.Chain, clock float64, curves []*chain.Curve) Cycle {
 	return Cycle{&y.Period, finite(c.Cycle(clock, curves...).Period), finite(y.From), finite(y.To), y.Cause}
 }
 
-// A Break is a step or a kink in a model.
+// A Break is a step, a kink or an event in a model.
 type Break struct {
 	At   float64 `json:"at"` // clock time
 	What string  `json:"what"`
@@ -102,29 +108,27 @@ func Check(ctx context.Context, m Model, from, to float64, opt Options) (*Diagno
 	for i := range c.Rewards {
 		curves = append(curves, &c.Rewards[i].Running)
 	}
-	if err := validate(ctx, p, from, to, curves); err != nil {
+	if p.Start, err = from, validate(ctx, p, from, to, curves); err == nil {
+		err = validateEvents(ctx, p, to)
+	}
+	if err != nil {
 		return nil, err
 	}
 	plan, err := p.Plan(ctx)
 	if err != nil {
 		return nil, err
 	}
-	d := &Diagnosis{States: c.Len(), Transitions: len(c.Pattern.Col), TransientStates: c.Len(), Solver: plan.Kind()}
-	d.Breaks, d.Truncation, d.Cycle = []Break{}, TruncationOf(c), cycleOf(c, from, curves)
+	d := &Diagnosis{States: c.Len(), Transitions: len(c.Pattern.Col), Solver: plan.Kind()}
+	d.Breaks, d.Truncation, d.Cycle = []Break{}, TruncationOf(c), cycleOf(c, from, slices.Concat(curves, problem.Recurring(c, true)))
 	for _, b := range p.Timeline(curves...).Breaks(from, to, maxBreaks) {
 		d.Breaks = append(d.Breaks, Break(b))
 	}
+	d.addEvents(p, to)
 
 	g := frozen.NewFamily(p).Ergodic()
 	factored := g.Factor(ctx, c.Theta(from)) == nil
 	classes := p.ClosedClasses(g.Off)
-	for _, class := range classes {
-		states := make([]int, len(class))
-		for i, s := range class {
-			states[i] = int(s)
-		}
-		d.Classes, d.TransientStates = append(d.Classes, states), d.TransientStates-len(class)
-	}
+	d.Classes, d.TransientStates = asInts(classes), c.Len()-len(slices.Concat(classes...))
 	if len(classes) == 1 {
 		d.Period = g.Period()
 	}
@@ -139,6 +143,69 @@ func Check(ctx context.Context, m Model, from, to float64, opt Options) (*Diagno
 		}
 	}
 	return d, ctx.Err()
+}
+
+func asInts(classes [][]int32) (all [][]int) {
+	for _, class := range classes {
+		states := make([]int, len(class))
+		for i, s := range class {
+			states[i] = int(s)
+		}
+		all = append(all, states)
+	}
+	return all
+}
+
+// addEvents describes those from the start of a problem up to a clock time.
+func (d *Diagnosis) addEvents(p *problem.Problem, to float64) {
+	if d.Events = len(p.Chain.Events); d.Events == 0 {
+		return
+	}
+	d.ClassesWithEvents = asInts(p.LastingClasses())
+	others := len(d.Breaks)
+	for o := range p.Occurrences(p.Start, to) {
+		if d.Breaks = append(d.Breaks, Break{o.Clock, p.Chain.Events[o.Event].Name}); len(d.Breaks) == others+maxBreaks {
+			break
+		}
+	}
+	slices.SortStableFunc(d.Breaks, func(a, b Break) int { return cmp.Compare(a.At, b.At) })
+	d.Breaks = d.Breaks[:min(len(d.Breaks), maxBreaks)]
+}
+
+// validateEvents evaluates the events from the start of a problem up to a clock time.
+func validateEvents(ctx context.Context, p *problem.Problem, to float64) error {
+	c := p.Chain
+	if c.Eps == 0 && c.Events != nil {
+		return errFrozenEvents
+	}
+	paid := make([]float64, c.Len())
+	for i := range c.Events {
+		e := &c.Events[i]
+		first, count := p.Count(i, math.Inf(-1), p.Start), p.Count(i, p.Start, to)
+		curves := []*chain.Curve{}
+		varies := e.Step.Rates.Width()+e.Step.Surplus.Width() > 0
+		for k := range c.Rewards {
+			if curve := c.Rewards[k].PaidBy(i); curve != nil {
+				curves, varies = append(curves, curve), varies || curve.Width() > 0
+			}
+		}
+		if !varies {
+			count = min(count, 1)
+		} else if count > maxStretches {
+			return chain.Limitf("%s occurs more often than the limit of %d times that can be checked: check a shorter stretch", e.Name, maxStretches)
+		}
+		off := make([]float64, len(e.Step.Pattern.Col))
+		for k := first; k < first+count; k++ {
+			err := cmp.Or(ctx.Err(), e.Step.RatesAt(off, e.Time(k)))
+			for _, curve := range curves {
+				err = cmp.Or(err, curve.At(paid, e.Time(k)))
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // validate evaluates the chain and the curves over a stretch of time.

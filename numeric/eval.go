@@ -144,6 +144,9 @@ func (q *question) evaluate(ctx context.Context, p *problem.Problem, table *word
 		for k, sum := range sums {
 			e := newEvaluation(sum)
 			e.Reward, e.At, e.Eps, e.Truncation = p.Chain.Rewards[k].Name, at, p.Chain.Eps, truncation
+			if p.Chain.Events != nil {
+				e.Warnings = append(e.Warnings, eventsLeftOut)
+			}
 			all = append(all, e)
 		}
 	}

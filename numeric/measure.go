@@ -47,6 +47,9 @@ type Hitting struct {
 	// Horizon, if not 0, ends the sum as for [Discounted]. The terminal reward is
 	// collected if the hit comes by then, or after at most that many steps.
 	Horizon float64
+	// HalfCycle is as for [Cumulative], with no running reward from the hit on. The
+	// terminal reward is collected as without it.
+	HalfCycle bool
 	// Law makes [Result.ByState] the law of the state that is hit, which is never
 	// discounted. It falls short of 1 by the probability of no hit.
 	Law bool
@@ -112,7 +115,7 @@ func (m Discounted) pose(q *question) error {
 
 func (m Hitting) pose(q *question) error {
 	p := q.base
-	if err := errors.Join(checkRate(m.Alpha), checkSpan(p.Chain, "the horizon", m.Horizon)); err != nil {
+	if err := errors.Join(checkRate(m.Alpha), checkSpan(p.Chain, "the horizon", m.Horizon), q.poseHalfCycle(m.HalfCycle)); err != nil {
 		return err
 	}
 	if m.Law {

@@ -137,6 +137,7 @@ func (q *question) result(p *problem.Problem, reward int, a problem.Answer) Resu
 		r.Reliable, r.ByStateError = false, 2*max(vec.MaxAbs(r.ByState), 1)
 	}
 	q.explain(&r, p, a.Doubts)
+	r.warnOfEvents(p, reward)
 	return r
 }
 

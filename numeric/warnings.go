@@ -3,8 +3,10 @@ package numeric
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/operators/chain"
 )
 
 var (
@@ -49,6 +51,22 @@ func (q *question) explain(r *Result, p *problem.Problem, doubts []problem.Doubt
 		r.warn(fmt.Sprintf("the error, %.2g, misses the tolerance: loosen it, or give an absolute one", r.Error), 0)
 	case q.opt.AbsTol == 0 && q.opt.Order == nil && q.opt.Derivatives == Exact && r.Error > max(fewDigits, p.Tol)*math.Abs(r.Value):
 		r.warn("a value this small gets few or no significant digits from the default absolute tolerance: for its digits, lower that", LowerAbsTol)
+	}
+}
+
+var errFrozenEvents = problem.Questionf("with eps 0, t stands still and events have no time on the clock: give an eps above 0")
+
+// eventsLeftOut is the warning of the tools that work on the series alone.
+const eventsLeftOut = "the series is that of the rates, and leaves out the model's events"
+
+// warnOfEvents says where the meaning of a result has no place for events.
+func (r *Result) warnOfEvents(p *problem.Problem, reward int) {
+	if p.Initial == nil && !p.Chain.Periodic && p.Moved() {
+		r.warn("the stationary start is that of the rates alone, without the events: for the law that they settle into, start from the periodic one", 0)
+	}
+	pays := slices.ContainsFunc(p.Chain.Rewards[reward].Events, func(c chain.Curve) bool { return c.Const != nil })
+	if pays && !p.IsSum() && p.ByState != problem.Law {
+		r.warn("what events earn of "+r.Reward+" is paid at instants, and is no part of an expectation at a time: ask for a cumulative reward", 0)
 	}
 }
 

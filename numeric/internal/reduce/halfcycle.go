@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/numeric/internal/work"
 	"github.com/slowchain/slowchain/operators/chain"
 )
 
@@ -13,7 +14,9 @@ import (
 // r the reward of the states alone and β the discount, that adds to the sum over
 // the steps m to n - 1
 //
-//	(β^n E r(X_n) - β^m E r(X_m)) / 2.
+//	(β^n E r(X_n) - β^m E r(X_m)) / 2,
+//
+// where r counts as 0 from the hit on, if there is a target.
 type HalfCycle struct {
 	// Route gives the sums and the expectations, and AtStart the one at step 0, for
 	// which there is no series.
@@ -22,7 +25,7 @@ type HalfCycle struct {
 	FixedOrder bool
 }
 
-// Solve takes a problem about sums with no target.
+// Solve takes a problem about sums.
 func (s HalfCycle) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
 	weight := func(step float64) float64 { return math.Exp(-p.Alpha*step) / 2 }
 	steps := []float64{0}
@@ -60,17 +63,25 @@ func (s HalfCycle) expectations(ctx context.Context, sum *problem.Problem, steps
 		if r.State != nil {
 			r.Running = *r.State
 		}
+		r.Terminal = chain.Curve{Const: make([]float64, sum.Chain.Len())}
 		return r
 	})
-	p.Horizons, p.Since, p.Alpha, p.At, p.Work = nil, nil, 0, []float64{p.Start}, sum.Work.Silent()
-	all, err := s.AtStart.Solve(ctx, p)
+	at := func(steps []float64, account work.Account) *problem.Problem {
+		sub := *p
+		sub.Horizons, sub.Since, sub.Alpha, sub.Work = nil, nil, 0, account
+		for _, step := range steps {
+			if p.Target == nil {
+				sub.At = append(sub.At, p.Start+step)
+			} else { // what is expected before the hit is the sum over that one step
+				sub.Since, sub.Horizons = append(sub.Since, step), append(sub.Horizons, step+1)
+			}
+		}
+		return &sub
+	}
+	all, err := s.AtStart.Solve(ctx, at(steps[:1], p.Work.Silent()))
 	if err != nil || len(steps) == 1 {
 		return all, err
 	}
-	p.At, p.Work = nil, sum.Work.Part(0.5, 1)
-	for _, step := range steps[1:] {
-		p.At = append(p.At, p.Start+step)
-	}
-	later, err := s.Route.Solve(ctx, p)
+	later, err := s.Route.Solve(ctx, at(steps[1:], p.Work.Part(0.5, 1)))
 	return append(all, later...), err
 }

@@ -69,6 +69,9 @@ func (d *derive) run(ctx context.Context, con *console, given cmdline.Given) err
 		return err
 	}
 	d.method.checkStep(con, given, m)
+	if m.Chain().Events != nil {
+		con.warn("the matrices hold the rates, and leave out the model's events")
+	}
 	d.method.Progress = con.progress()
 	kind := d.method.derivativesOf(m)
 	matrices, err := d.matrices(ctx, m, kind)

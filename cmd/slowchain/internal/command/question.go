@@ -27,10 +27,8 @@ func measuresOf(flag string) []string {
 	switch flag {
 	case "alpha", "rate", "schedule", "raw-differences":
 		return []string{discounted, hitting}
-	case "horizon", "intervals", "until":
+	case "horizon", "intervals", "until", "half-cycle":
 		return []string{discounted, hitting, cumulative}
-	case "half-cycle":
-		return []string{discounted, cumulative}
 	case "target", "terminal":
 		return []string{hitting}
 	case "at":
@@ -138,7 +136,7 @@ func (f *questionFlags) plain(given cmdline.Given, horizon float64) numeric.Meas
 	case discounted:
 		return numeric.Discounted{Alpha: alpha, Horizon: horizon, HalfCycle: f.halfCycle}
 	case hitting:
-		return numeric.Hitting{Target: f.target, Alpha: alpha, Horizon: horizon, Law: given.Has("distribution", "marginal")}
+		return numeric.Hitting{Target: f.target, Alpha: alpha, Horizon: horizon, HalfCycle: f.halfCycle, Law: given.Has("distribution", "marginal")}
 	case transient:
 		return numeric.Transient{At: f.at, FromStart: f.anchor == "start", Values: given.Has("by-state")}
 	}

@@ -175,6 +175,9 @@ func wordedQuestion(question numeric.Measure) (numeric.Measure, string) {
 			return numeric.Discounted{Alpha: q.Alpha}, "The words are those of an endless horizon; the values leave out what is earned after this one."
 		}
 		return numeric.Discounted{Alpha: q.Alpha}, ""
+	case numeric.Hitting:
+		q.HalfCycle = false
+		return q, ""
 	case numeric.Cumulative:
 		if !q.FromStart {
 			return numeric.Transient{At: []float64{q.Horizon}}, "The words are those of the expectation at one time; the values add them up along the horizon, with the effect of the start."

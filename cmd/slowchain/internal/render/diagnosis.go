@@ -3,6 +3,7 @@ package render
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -35,6 +36,12 @@ func (d Diagnosis) Text(b *bytes.Buffer) {
 	}
 	fact("time", d.Time+", eps "+brief(d.Eps))
 	fact("size", Count(d.States, "state")+Coverage(d.Truncation)+", "+Count(d.Transitions, "transition"))
+	frozen := ""
+	if d.Events > 0 {
+		frozen = ", without the events"
+		fact("events", strconv.Itoa(d.Events))
+		fact("classes", d.classes(d.ClassesWithEvents))
+	}
 	fact("rewards", strings.Join(d.Rewards, ", "))
 	fact("valid", fmt.Sprintf("from time %s to %s: rows add up, no entry is negative, rewards are defined", Number(d.From), Number(d.To)))
 	if len(d.Breaks) == 0 {
@@ -46,8 +53,8 @@ func (d Diagnosis) Text(b *bytes.Buffer) {
 		name = ""
 	}
 	fact("repeats", d.repeats())
-	fmt.Fprintf(b, "\nFrozen at time %s:\n", Number(d.From))
-	fact("classes", d.classes())
+	fmt.Fprintf(b, "\nFrozen at time %s%s:\n", Number(d.From), frozen)
+	fact("classes", d.classes(d.Classes))
 	if d.Period > 0 && d.Time == "discrete" {
 		fact("period", strconv.Itoa(d.Period))
 	}
@@ -85,17 +92,20 @@ func (d Diagnosis) repeats() string {
 	return text
 }
 
-func (d Diagnosis) classes() string {
-	if len(d.Classes) == 1 && d.TransientStates == 0 {
+func (d Diagnosis) classes(closed [][]int) string {
+	transient := d.States - len(slices.Concat(closed...))
+	if len(closed) == 1 && transient == 0 {
 		return "one: every state leads to every other"
 	}
-	classes := some(d.Classes, func(class []int) string { return "{" + some(class, d.Name, "; ") + "}" }, ", ")
-	return fmt.Sprintf("%s closed: %s; %s", grouped(len(d.Classes)), classes, Count(d.TransientStates, "transient state"))
+	classes := some(closed, func(class []int) string { return "{" + some(class, d.Name, "; ") + "}" }, ", ")
+	return fmt.Sprintf("%s closed: %s; %s", grouped(len(closed)), classes, Count(transient, "transient state"))
 }
 
 func (d Diagnosis) applies() string {
 	const rest = "discounted and hitting only, as the chain has %s; auto answers the others directly"
 	switch {
+	case d.Events > 0:
+		return "only where no event falls within a sum or the chain's memory; auto answers the rest directly"
 	case len(d.Classes) > 1:
 		return fmt.Sprintf(rest, "several closed classes")
 	case d.Period > 1:
