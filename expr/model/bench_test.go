@@ -63,6 +63,7 @@ var sizes = []struct{ name, text, parameter, value string }{
 	{"machines=10001", machines, "m", "10000"},
 	{"machines=1000001", machines, "m", "1000000"},
 	{"tandem=1000000", tandem, "top", "99"},
+	{"reached=1000000", tandem + "\nreachable: true", "top", "99"},
 	{"stock=201", stock, "top", "200"},
 	{"kernel=120", drift, "nodes", "120"},
 }

@@ -32,16 +32,15 @@ func reach(w *workspace, where *graph.Node, from start, all ...*rules) {
 	s.seed(from)
 	work := w.Work
 	var g growth
-	for i := 0; i < s.found.Len() && w.proceed() && w.mayGrow(&g, s.found.Bytes()); i++ {
-		s.found.Point(i, w.point())
-		for _, rs := range all {
-			s.expand(rs)
-		}
-		if s.found.Len() > maxStates {
+	for i := range s.found.All(w.point()) {
+		if i == maxStates {
 			w.limitf(w.file.States.Pos, "the rules reach more than the limit of %d states: narrow the ranges", maxStates)
 		}
-		if len(w.errs) > 0 && i > faultSample {
+		if !w.proceed() || !w.mayGrow(&g, s.found.Bytes()) || len(w.errs) > 0 && i > faultSample {
 			break
+		}
+		for _, rs := range all {
+			s.expand(rs)
 		}
 	}
 	if w.fault() != nil {

@@ -169,7 +169,7 @@ func (r *restriction) widen(sum *summation.Result, reward int, sub *restrict.Sub
 			size = math.Abs(sum.Terms[k+1])
 		}
 		if e := sum.Escape[k] * span; e > 0 {
-			excess = max(excess, e/(termTol*max(size, math.Abs(sum.Terms[k]))))
+			excess = max(excess, e/max(termTol*max(size, math.Abs(sum.Terms[k])), fixedShare*p.AbsTol[reward]))
 		}
 	}
 	sum.Error += mass * span

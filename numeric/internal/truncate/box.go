@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/slowchain/slowchain/numeric/internal/frozen"
 	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/chain"
@@ -18,7 +19,7 @@ type box struct {
 	// and of those past it. Both are 0 for a cut that no move passes.
 	band, beyond [][]float64
 	outside      []bool // past some cut; nil if no state is
-	// top is the mass of a stated initial law in each band, passed or not.
+	// top is the mass of the initial law near each cut. A stated law is cut even where no move is.
 	top     []mass
 	highest []float64 // by cut, the largest value of its variable
 	listed  []int     // the states whose values are reported
@@ -39,7 +40,9 @@ type mass struct {
 	listed       float64 // the largest band from any listed state
 }
 
-func newBox(ctx context.Context, p *problem.Problem, cuts chain.Cuts) (*box, error) {
+// widened returns a problem on other cuts. A stationary start is found once, for
+// all the questions about them.
+func widened(ctx context.Context, p *problem.Problem, cuts chain.Cuts) (*problem.Problem, error) {
 	if t := p.Chain.Truncation(); !slices.Equal(cuts, t.Cuts()) {
 		wide, err := t.Widen(ctx, cuts)
 		if err == nil {
@@ -52,6 +55,13 @@ func newBox(ctx context.Context, p *problem.Problem, cuts chain.Cuts) (*box, err
 			return nil, err
 		}
 	}
+	if p.Chain.Periodic {
+		return p, nil
+	}
+	return frozen.WithInitial(ctx, p)
+}
+
+func newBox(p *problem.Problem, cuts chain.Cuts) *box {
 	b := &box{Problem: p, cuts: cuts, top: make([]mass, len(cuts)), highest: Highest(p.Chain)}
 	n, states := p.Chain.Len(), p.Chain.Truncation()
 	for range cuts {
@@ -71,11 +81,15 @@ func newBox(ctx context.Context, p *problem.Problem, cuts chain.Cuts) (*box, err
 		}
 	}
 	for k, c := range cuts {
-		if b.top[k] = (mass{band: dot(b.band[k], p.Initial), slope: abs(dot(b.band[k], p.InitialSlope))}); b.highest[k] <= c.Level {
+		passed := b.highest[k] > c.Level
+		if passed || p.Chain.Initial != nil {
+			b.top[k] = mass{band: dot(b.band[k], p.Initial), beyond: dot(b.beyond[k], p.Initial), slope: abs(dot(b.band[k], p.InitialSlope))}
+		}
+		if !passed {
 			clear(b.band[k])
 		}
 	}
-	return b, nil
+	return b
 }
 
 // Highest returns, for each cut of a truncation, the largest value of its variable.
@@ -96,6 +110,9 @@ func Highest(c *chain.Chain) []float64 {
 func like(wide, first *chain.Chain) (*chain.Chain, error) {
 	c := *wide
 	c.Eps, c.Rewards, c.Tangent = first.Eps, nil, nil
+	if c.Periodic = first.Periodic; first.Initial == nil {
+		c.Initial = nil
+	}
 	if first.Tangent != nil {
 		c.Tangent = new(*wide.Tangent)
 		c.Tangent.Rewards = nil

@@ -99,6 +99,9 @@ func (g *growth) allowed(a problem.Answer, reward int) (allowed triple) {
 		allowed[vector] = p.Goal(reward, vec.MaxAbs(a.ByState))
 	}
 	floats.Scale(1-routeShare, allowed[:])
+	if !g.Terms { // what the route has left unused may spare a round
+		allowed[value] = max(allowed[value], routeShare*(p.Goal(reward, a.Value)-a.Error))
+	}
 	return allowed
 }
 

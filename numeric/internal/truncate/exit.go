@@ -28,9 +28,9 @@ func (b *box) startMass(ctx context.Context, check problem.Solver) ([]mass, erro
 		return b.top, nil
 	}
 	p, period := b.aside(b.indicators(false), b.Tol*b.Tol*roughTol), 1.0
-	if cycle := b.Chain.Cycle(b.Start); b.Chain.Periodic && cycle.Repeats() {
+	if cycle := b.Chain.Cycle(b.Start); cycle.Repeats() {
 		p.Horizons, period = []float64{cycle.Period}, cycle.Period
-	} else {
+	} else { // the route will take the stationary law, or say that there is no period
 		p.At = []float64{b.Start}
 	}
 	answers, err := check.Solve(ctx, p)
@@ -53,7 +53,7 @@ func (b *box) exitMass(ctx context.Context, check problem.Solver, answers [][]pr
 	if b.outside == nil || b.Focus() == b.Start {
 		return none, nil
 	}
-	if b.listed == nil && answers[len(answers)-1][0].Method != problem.Direct {
+	if b.listed == nil && answers[len(answers)-1][0].Method != problem.Direct && b.Chain.Events == nil {
 		if masses := b.worstMass(ctx, check, allowed); masses != nil {
 			return masses, nil
 		}
@@ -113,7 +113,7 @@ func (b *box) worstMass(ctx context.Context, check problem.Solver, allowed float
 		indicators := len(found) - len(levels)
 		masses[k] = b.masses(found[:indicators])[k]
 		masses[k].band += min(found[2*k].Error, allowed/10)
-		for i, weight := range b.Initial {
+		for i, weight := range b.Chain.Initial {
 			if weight > allowed && levels[k][i] > math.Ceil(found[indicators+k].Value) {
 				return nil
 			}

@@ -118,10 +118,29 @@ func (g *growth) nextCuts() (chain.Cuts, error) {
 		c := &cuts[k]
 		c.Level = c.First + math.Ceil(c.Width()*math.Exp(logs[k])-0.01) - 1
 	}
+	if err := g.checkPace(); err != nil {
+		return nil, err
+	}
 	if states := float64(r.states) * cuts.Volume() / r.cuts.Volume(); states*bytesPerState > float64(g.asked.MaxMemory) {
 		return nil, problem.Memoryf("%.2g states would pass the limit on memory", states)
 	}
 	return cuts, nil
+}
+
+// checkPace returns an error if a large box would pass the limit on memory before
+// its error fits, at the pace at which that has fallen as a power of its size.
+func (g *growth) checkPace() error {
+	const large = 1 << 19
+	r, last := g.back(0), g.back(1)
+	if r.states < large || last == nil || last.answers == nil || r.answers == nil {
+		return nil
+	}
+	excess, before := slices.Max(r.excess), slices.Max(last.excess)
+	power := math.Log(before/excess) / math.Log(float64(r.states)/float64(last.states))
+	if states := float64(r.states) * math.Pow(excess, 1/power); power > 0 && power < 2 && excess < largestC && states*bytesPerState > float64(g.asked.MaxMemory) {
+		return problem.Memoryf("about %.2g states would be needed, past the limit on memory", states)
+	}
+	return nil
 }
 
 // leap returns the factor of growth that would take in a bulk far beyond a cut, or 0

@@ -72,8 +72,9 @@ func (g *growth) run(ctx context.Context) ([][]problem.Answer, *problem.Problem,
 // Stationary returns the truncation of a problem's chain that holds the stationary
 // law at a time, but for the tolerance.
 func (s Solver) Stationary(ctx context.Context, p *problem.Problem, clock float64) (*chain.Chain, error) {
-	g := &growth{Solver: s, asked: p.Blank(p.Tol), thresholds: p.Chain.Truncation().Thresholds(""), stationary: true}
-	g.asked.Start, g.asked.At = clock, []float64{clock}
+	p = p.Blank(p.Tol).WithoutTangent()
+	p.Start, p.At, p.Initial, p.Chain.Initial, p.Chain.Periodic = clock, []float64{clock}, nil, nil, false
+	g := &growth{Solver: s, asked: p, thresholds: p.Chain.Truncation().Thresholds(""), stationary: true}
 	_, p, err := g.run(ctx)
 	if err != nil {
 		return nil, err
@@ -131,20 +132,16 @@ func (g *growth) back(rounds int) *round {
 
 // solveOn adds the round for some cuts.
 func (g *growth) solveOn(ctx context.Context, cuts chain.Cuts) (*round, error) {
-	b, err := newBox(ctx, g.asked, cuts)
+	p, err := widened(ctx, g.asked, cuts)
 	if err != nil {
 		return nil, err
 	}
+	b := newBox(p, cuts)
 	if g.listed == nil {
 		g.listed = b.Chain
 	}
 	if b.ByState == problem.Values {
 		b.list(g.listed)
-	}
-	if g.stationary {
-		b.Problem = b.Blank(b.Tol)
-		b.Chain, b.Initial, b.At = new(*b.Chain), nil, g.asked.At
-		b.Chain.Periodic = false
 	}
 	r := &round{box: b, cuts: cuts, states: b.Chain.Len()}
 	if r.start, err = b.startMass(ctx, g.Check); err != nil {

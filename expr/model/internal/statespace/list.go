@@ -77,7 +77,7 @@ func (l *List) search(point []float64, near int) (int, bool) {
 	var buffer [4]uint64
 	key, n := l.pack(buffer[:0], point), l.Len()
 	before := func(i int) bool {
-		if first := l.words[i*l.width]; first != key[0] {
+		if first := l.words[i*l.width]; first != key[0] || l.width == 1 {
 			return first < key[0]
 		}
 		return slices.Compare(l.key(i), key) < 0

@@ -1,63 +1,122 @@
 package statespace
 
-import "slices"
+import (
+	"iter"
+	"slices"
+)
 
 // A Set holds distinct points in the order in which they were added, so that it
 // is the queue of a breadth-first search as well as its visited set.
 type Set struct {
-	list  *List
-	slots []int32 // a hash table of indices plus 1, open-addressed and at most half full
+	list *List
+	// slots is a hash table, open-addressed and at most half full.
+	slots []slot
+	// pending has the keys that are yet to be looked up. Each look-up misses the
+	// cache, and in a batch the misses overlap.
+	pending []uint64
 }
+
+// A slot has the hash of a key, and its index plus 1.
+type slot struct{ hash, index uint32 }
+
+const batch = 64
 
 // NewSet returns an empty set of points within the ranges of the variables.
 func NewSet(variables []Variable) *Set {
-	return &Set{list: NewList(variables), slots: make([]int32, 64)}
+	return &Set{list: NewList(variables), slots: make([]slot, 4*batch)}
 }
 
 // Len returns the number of points.
-func (s *Set) Len() int { return s.list.Len() }
+func (s *Set) Len() int {
+	s.flush()
+	return s.list.Len()
+}
 
 // Bytes returns the size of the points and of their index.
-func (s *Set) Bytes() int { return s.list.Bytes() + 4*len(s.slots) }
-
-// Point writes the i-th point that was added to point.
-func (s *Set) Point(i int, point []float64) { s.list.Point(i, point) }
+func (s *Set) Bytes() int { return s.list.Bytes() + 8*len(s.slots) }
 
 // Add adds a point, unless the set has it.
 func (s *Set) Add(point []float64) {
-	var buffer [4]uint64
-	key := s.list.pack(buffer[:0], point)
-	slot := s.probe(key)
-	if *slot != 0 {
-		return
+	if s.pending = s.list.pack(s.pending, point); len(s.pending) == batch*s.list.width {
+		s.flush()
 	}
-	s.list.words = append(s.list.words, key...)
-	n := s.Len()
-	if *slot = int32(n); 2*n > len(s.slots) {
-		s.slots = make([]int32, 2*len(s.slots))
-		for i := range n {
-			*s.probe(s.list.key(i)) = int32(i + 1)
+}
+
+// All writes each point in turn to point, those that are added meanwhile too, and
+// yields its index.
+func (s *Set) All(point []float64) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for i := 0; i < s.list.Len() || i < s.Len(); i++ {
+			if s.list.Point(i, point); !yield(i) {
+				return
+			}
 		}
 	}
 }
 
-// probe returns the slot of a key, or the empty one where it belongs.
-func (s *Set) probe(key []uint64) *int32 {
-	var h uint64
-	for _, word := range key {
-		h = (h ^ word ^ word>>32) * 0x9e3779b97f4a7c15
-		h = (h ^ h>>32) * 0x9e3779b97f4a7c15
+func (s *Set) flush() {
+	width := s.list.width
+	count := len(s.pending) / width
+	if 2*(s.list.Len()+count) > len(s.slots) {
+		s.grow()
 	}
-	for i := int(h >> 33); ; i++ {
-		slot := &s.slots[i&(len(s.slots)-1)]
-		if *slot == 0 || slices.Equal(s.list.key(int(*slot-1)), key) {
-			return slot
+	mask := uint32(len(s.slots) - 1)
+	var hashes [batch]uint32
+	var first [batch]slot
+	for k := range count {
+		hashes[k] = hash(s.pending[k*width:][:width])
+	}
+	for k := range count {
+		first[k] = s.slots[hashes[k]&mask]
+	}
+	for k, h := range hashes[:count] {
+		key, at := s.pending[k*width:][:width], h&mask
+		found := first[k]
+		if found.index == 0 { // an earlier key of the batch may have taken it
+			found = s.slots[at]
+		}
+		for found.index != 0 && (found.hash != h || !slices.Equal(s.list.key(int(found.index-1)), key)) {
+			at = (at + 1) & mask
+			found = s.slots[at]
+		}
+		if found.index == 0 {
+			s.list.words = append(s.list.words, key...)
+			s.slots[at] = slot{h, uint32(s.list.Len())}
 		}
 	}
+	s.pending = s.pending[:0]
+}
+
+func (s *Set) grow() {
+	old := s.slots
+	s.slots = make([]slot, 2*len(old))
+	mask := uint32(len(s.slots) - 1)
+	for _, full := range old {
+		if full.index == 0 {
+			continue
+		}
+		at := full.hash & mask
+		for s.slots[at].index != 0 {
+			at = (at + 1) & mask
+		}
+		s.slots[at] = full
+	}
+}
+
+// hash mixes the words of a key by Fibonacci hashing.
+func hash(key []uint64) uint32 {
+	const golden = 0x9e3779b97f4a7c15
+	var h uint64
+	for _, word := range key {
+		h = (h ^ word ^ word>>32) * golden
+		h = (h ^ h>>32) * golden
+	}
+	return uint32(h >> 32)
 }
 
 // Sorted returns the points in order. The set cannot be used afterwards.
 func (s *Set) Sorted() *List {
+	s.flush()
 	s.slots = nil
 	s.list.sort()
 	return s.list
