@@ -113,3 +113,11 @@ func TestReliabilityWithoutSeasons(t *testing.T) {
 		assert.InEpsilon(t, (mu*mu+4*lambda*mu+11*lambda*lambda)/(6*lambda*lambda*lambda), got["up"], 1e-9, name)
 	}
 }
+
+// With constant rates this is the telegraph model, whose Fano factor is known.
+func TestGeneWithoutItsRhythm(t *testing.T) {
+	const on, off, transcription, decay = 0.5, 2, 60, 0.3
+	got := answers(t, load(t, "gene", nil), numeric.Transient{At: []float64{200}}, numeric.Options{Eps: []float64{0}})
+	assert.InEpsilon(t, transcription/decay*on/(on+off), got["mean"], 1e-6)
+	assert.InEpsilon(t, 1+transcription*off/((on+off)*(on+off+decay)), got["fano"], 1e-6)
+}

@@ -86,11 +86,31 @@ func (g *Generator) FactorAperiodic(ctx context.Context, theta float64) error {
 	return nil
 }
 
+// classRemedy says what would leave one closed class. The search for reachable states
+// begins at the initial ones, or else at the lowest.
+func (g *Generator) classRemedy(classes [][]int32) string {
+	from := make([]bool, g.Chain.Len())
+	from[0] = g.Chain.Initial == nil
+	for i, mass := range g.Chain.Initial {
+		from[i] = mass > 0
+	}
+	reached, count := g.Chain.Pattern.Reachable(nil, from), 0
+	for _, class := range classes {
+		if reached[class[0]] {
+			count++
+		}
+	}
+	if count > 1 || g.Chain.Events != nil {
+		return "link them"
+	}
+	return "link them, keep the one that the start reaches (reachable: true, in a model with transitions)"
+}
+
 func (g *Generator) factorErgodic(ctx context.Context) (err error) {
 	classes := g.ClosedClasses(g.Off)
 	if len(classes) > 1 {
-		return problem.Questionf("at %s the chain has %d closed classes (%s), so no one stationary law: link them, or use the direct method from a given initial law",
-			g.When(g.Theta), len(classes), g.NameClasses(classes...))
+		return problem.Questionf("at %s the chain has %d closed classes (%s), so no one stationary law: %s, or use the direct method from a given initial law",
+			g.When(g.Theta), len(classes), g.NameClasses(classes...), g.classRemedy(classes))
 	}
 	g.class = classes[0]
 	if g.ergodic == nil {
