@@ -66,14 +66,16 @@ func firstCuts(variables []statespace.Variable, start []float64) (cuts chain.Cut
 			cuts = append(cuts, chain.Cut{Variable: v.Name, Axis: k, First: v.First})
 		}
 	}
-	cuts.Reset(start)
-	return cuts
+	if cuts == nil {
+		return nil
+	}
+	return chain.FirstCuts(cuts, start)
 }
 
 // box returns the variables, with the open ones ending at their cuts.
 func (u *unit) box() []statespace.Variable {
 	variables := slices.Clone(u.space.Variables)
-	for _, c := range u.cuts {
+	for _, c := range u.cuts.Variables() {
 		variables[c.Axis].Last = c.Level
 	}
 	return variables
@@ -85,12 +87,12 @@ func (s *search) coverWeights(from start) {
 	const tail, mostPoints = 1e-3, 1 << 22
 	for k, levels := range thresholds(s.workspace, from.weights.value.node) {
 		for _, level := range levels {
-			s.cuts[k].Cover(level)
+			s.cuts.Cover(k, level)
 		}
 	}
 	for len(s.errs) == 0 && s.proceed() {
 		if statespace.Combinations(s.box()) > mostPoints {
-			widest := slices.MaxFunc(s.cuts, func(a, b chain.Cut) int { return int(a.Width() - b.Width()) })
+			widest := slices.MaxFunc(s.cuts.Variables(), func(a, b chain.Cut) int { return int(a.Width() - b.Width()) })
 			s.limitf(from.pos, "initial does not fall off in %s by %.0f: give weights that have a finite sum, or give %[1]s an upper end",
 				widest.Variable, widest.Level)
 			return
@@ -99,7 +101,7 @@ func (s *search) coverWeights(from start) {
 		for weight := range s.weigh(from.weights) {
 			total += weight
 			for k, c := range s.cuts {
-				if s.point()[c.Axis] > c.Level-c.Width()/4 {
+				if s.cuts.Value(k, s.point()) > c.Level-c.Width()/4 {
 					outer[k] += weight
 				}
 			}
@@ -133,7 +135,7 @@ func thresholds(w *workspace, formulas ...*graph.Node) [][]float64 {
 		}
 		seen[n] = oscillates || n.Op == graph.Mod || n.Op == graph.Sin || n.Op == graph.Cos
 		if branch := brancher(w, n); branch != nil && !seen[n] {
-			for k, c := range w.cuts {
+			for k, c := range w.cuts.Variables() {
 				if level, ok := lastChange(w, c, n, branch); ok && !slices.Contains(levels[k], level) {
 					levels[k] = append(levels[k], level)
 				}

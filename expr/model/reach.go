@@ -87,7 +87,7 @@ func (s *search) weigh(weights *formula) iter.Seq[float64] {
 			}
 			var weight dual
 			switch {
-			case !s.allows(s.point()):
+			case s.cuts.Beyond(s.point()) || !s.allows(s.point()):
 			case weights == nil:
 				weight.value.constant = 1
 			case !s.evaluate(&weight, weights):

@@ -72,7 +72,7 @@ func FromRules(rules Rules, spec Spec) (*Chain, error) {
 	for k, name := range rules.Variables {
 		cuts[k] = Cut{Variable: name, Axis: k}
 	}
-	cuts.Reset(coordinates(nil, rules.Start))
+	cuts = FirstCuts(cuts, coordinates(nil, rules.Start))
 	return (&ruledStates{rules: rules, spec: spec}).Widen(context.Background(), cuts)
 }
 
@@ -209,7 +209,7 @@ func (s *ruledStates) numberedSpec() Spec {
 }
 
 func (s *ruledStates) Cuts() Cuts                    { return s.cuts }
-func (s *ruledStates) Dim() int                      { return len(s.cuts) }
+func (s *ruledStates) Dim() int                      { return len(s.rules.Variables) }
 func (s *ruledStates) Point(dst []float64, i int)    { coordinates(dst[:0], s.states[i]) }
 func (s *ruledStates) Name(i int) string             { return s.label(s.states[i]) }
 func (s *ruledStates) Thresholds(string) [][]float64 { return make([][]float64, len(s.cuts)) }

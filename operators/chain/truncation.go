@@ -3,6 +3,8 @@ package chain
 import (
 	"context"
 	"math"
+	"slices"
+	"strings"
 )
 
 // A Truncation is the [States] of a chain that stands for one with infinitely
@@ -12,8 +14,8 @@ import (
 // Package numeric widens the cuts until they make no difference that matters.
 type Truncation interface {
 	Lattice
-	// Cuts returns a cut for each variable that has no upper end, or nil if the
-	// chain is whole. They must not be changed.
+	// Cuts returns a cut for each variable that has no upper end, and perhaps for
+	// their [Total], or nil if the chain is whole. They must not be changed.
 	Cuts() Cuts
 	// Widen builds the same chain, with the same rewards, at other levels of the cuts.
 	Widen(ctx context.Context, cuts Cuts) (*Chain, error)
@@ -26,59 +28,100 @@ type Truncation interface {
 // A Cut is where a variable with no upper end is cut off.
 type Cut struct {
 	Variable     string
-	Axis         int     // among the coordinates of the [Lattice]
+	Axis         int     // among the coordinates of the [Lattice], or [Total]
 	First, Level float64 // the variable's lowest value, and its highest within the cut
 }
+
+// Total is the axis of a cut in the sum of the other cuts' variables. It comes
+// last. With d variables it leaves as few as 1/d! of the states of their box.
+const Total = -1
 
 // Width returns the number of values within the cut.
 func (c Cut) Width() float64 { return c.Level - c.First + 1 }
 
-// Cover raises the cut, if need be, until a value lies well within it.
-func (c *Cut) Cover(value float64) {
-	const margin = 4 // values, besides a quarter of the width
-	c.Level = max(c.Level, math.Ceil(value+(value-c.First)/4)+margin)
-}
-
-// Cuts bound a box of states. The first state that a path reaches outside the
-// box is kept, so up to that time the chain is exact.
+// Cuts bound a region of states. The first state that a path reaches outside it
+// is kept, so up to that time the chain is exact.
 type Cuts []Cut
 
-// Reset puts the cuts at the levels to begin with, around a start, if that is not nil.
-func (cuts Cuts) Reset(start []float64) {
+// FirstCuts returns the cuts to begin with, given one for each open variable. They
+// lie around a start, if that is not nil.
+func FirstCuts(variables []Cut, start []float64) Cuts {
 	const mostValues, mostStates = 32, 1024 // so that the first chain costs nothing
-	width := min(mostValues, math.Floor(math.Pow(mostStates+1, 1/float64(len(cuts)))))
-	for k := range cuts {
-		c := &cuts[k]
-		if c.Level = c.First + width - 1; start != nil && start[c.Axis] > c.First {
-			c.Cover(start[c.Axis])
+	const leastForTotal = 3                 // variables; with two it saves less than its rounds cost
+	width := min(mostValues, max(math.Floor(math.Pow(mostStates+1, 1/float64(len(variables)))), 2))
+	cuts, total := Cuts(slices.Clone(variables)), Cut{Axis: Total}
+	for k, c := range cuts {
+		cuts[k].Level, total.First = c.First+width-1, total.First+c.First
+		total.Variable = strings.TrimPrefix(total.Variable+" + "+c.Variable, " + ")
+	}
+	if total.Level = total.First + 2*(width-1); len(cuts) >= leastForTotal {
+		cuts = append(cuts, total)
+	}
+	for k, c := range variables {
+		if start != nil && start[c.Axis] > c.First {
+			cuts.Cover(k, start[c.Axis])
 		}
 	}
+	return cuts
 }
 
-// Volume returns the number of combinations of the values within the cuts.
-func (cuts Cuts) Volume() float64 {
-	volume := 1.0
-	for _, c := range cuts {
-		volume *= c.Width()
+// Variables returns the cuts without that of the total.
+func (cuts Cuts) Variables() Cuts {
+	if last := len(cuts) - 1; last >= 0 && cuts[last].Axis == Total {
+		return cuts[:last]
 	}
-	return volume
+	return cuts
 }
 
-// Beyond reports whether a point lies outside the box.
+// Cover raises the cut of a variable, if need be, until a value lies well within
+// it. The cut of the total rises by as much.
+func (cuts Cuts) Cover(k int, value float64) {
+	const margin = 4 // values, besides a quarter of the width
+	rise := max(math.Ceil(value+(value-cuts[k].First)/4)+margin-cuts[k].Level, 0)
+	cuts[k].Level += rise
+	if total := len(cuts.Variables()); total < len(cuts) && total != k {
+		cuts[total].Level += rise
+	}
+}
+
+// Volume returns at most how many combinations of values lie within the cuts.
+func (cuts Cuts) Volume() float64 {
+	box, simplex, variables := 1.0, 1.0, cuts.Variables()
+	for k, c := range variables {
+		box, simplex = box*c.Width(), simplex*(cuts[len(cuts)-1].Width()+float64(k))/float64(k+1)
+	}
+	if len(variables) < len(cuts) {
+		return min(box, simplex)
+	}
+	return box
+}
+
+// Value returns that of the k-th cut's variable at a point.
+func (cuts Cuts) Value(k int, point []float64) (x float64) {
+	if axis := cuts[k].Axis; axis != Total {
+		return point[axis]
+	}
+	for j := range k {
+		x += point[cuts[j].Axis]
+	}
+	return x
+}
+
+// Beyond reports whether a point lies outside the region.
 func (cuts Cuts) Beyond(point []float64) bool {
 	for k := range cuts {
-		if point[cuts[k].Axis] > cuts[k].Level {
+		if cuts.Value(k, point) > cuts[k].Level {
 			return true
 		}
 	}
 	return false
 }
 
-// Allow reports whether a move is kept: every move from within the box is, and
+// Allow reports whether a move is kept: every move from within the region is, and
 // so is one from outside that raises no variable to a value beyond its cut.
 func (cuts Cuts) Allow(from, to []float64) bool {
 	for k := range cuts {
-		if c := &cuts[k]; to[c.Axis] > c.Level && to[c.Axis] > from[c.Axis] {
+		if x := cuts.Value(k, to); x > cuts[k].Level && x > cuts.Value(k, from) {
 			return !cuts.Beyond(from)
 		}
 	}

@@ -40,6 +40,10 @@ type mass struct {
 	listed       float64 // the largest band from any listed state
 }
 
+func (m *mass) add(other mass, weight float64) {
+	*m = mass{m.band + weight*other.band, m.beyond + weight*other.beyond, m.slope + weight*other.slope, m.listed + weight*other.listed}
+}
+
 // widened returns a problem on other cuts. A stationary start is found once, for
 // all the questions about them.
 func widened(ctx context.Context, p *problem.Problem, cuts chain.Cuts) (*problem.Problem, error) {
@@ -71,7 +75,7 @@ func newBox(p *problem.Problem, cuts chain.Cuts) *box {
 	for i := range n {
 		states.Point(point, i)
 		for k, c := range cuts {
-			x := point[c.Axis]
+			x := cuts.Value(k, point)
 			if x > c.Level {
 				b.beyond[k][i], outside[i], b.outside = 1, true, outside
 			}
@@ -100,7 +104,7 @@ func Highest(c *chain.Chain) []float64 {
 	for i := range c.Len() {
 		states.Point(point, i)
 		for k := range cuts {
-			highest[k] = max(highest[k], point[cuts[k].Axis])
+			highest[k] = max(highest[k], cuts.Value(k, point))
 		}
 	}
 	return highest
@@ -141,6 +145,10 @@ func (b *box) list(narrow *chain.Chain) {
 	}
 }
 
+// hidesExits says that the mass near the cuts does not show whether they have been
+// passed: the chain may have come back, or a law is asked of a sum that discounts.
+func (b *box) hidesExits() bool { return !b.IsSum() || b.ByState == problem.Law && b.Alpha > 0 }
+
 func (b *box) lacksTarget() bool { return b.Target != nil && !slices.Contains(b.Target, true) }
 
 // stopped returns the problem in which a sum up to a target also ends beyond the
@@ -150,20 +158,12 @@ func (b *box) stopped() *problem.Problem {
 	if b.Target == nil || b.outside == nil {
 		return b.Problem
 	}
-	p, c := *b.Problem, *b.Chain
-	p.Chain, p.Target = &c, b.targetOrOutside()
-	unpaid := func(rewards []chain.Reward) []chain.Reward {
-		rewards = slices.Clone(rewards)
-		for k := range rewards {
-			rewards[k].Terminal = zeroed(rewards[k].Terminal, func(i int) bool { return !b.Target[i] })
-		}
-		return rewards
-	}
-	if c.Rewards = unpaid(c.Rewards); c.Tangent != nil {
-		c.Tangent = new(*c.Tangent)
-		c.Tangent.Rewards = unpaid(c.Tangent.Rewards)
-	}
-	return &p
+	p := b.WithRewards(func(r chain.Reward) chain.Reward {
+		r.Terminal = zeroed(r.Terminal, func(i int) bool { return !b.Target[i] })
+		return r
+	})
+	p.Target = b.targetOrOutside()
+	return p
 }
 
 func (b *box) targetOrOutside() []bool {
@@ -258,6 +258,9 @@ func (b *box) solve(ctx context.Context, route problem.Solver) (answers [][]prob
 	}
 	for i, all := range answers {
 		near, answers[i] = append(near, b.masses(all[rewards:])), all[:rewards]
+		for k := 0; k < len(b.cuts) && i > 0 && b.Since != nil; k++ { // an interval bears what came before it
+			near[i][k].add(near[i-1][k], 1)
+		}
 		for k := 0; k < rewards && b.listed != nil; k++ {
 			everywhere := all[k].ByState
 			all[k].ByState = make([]float64, len(b.listed))
@@ -291,11 +294,20 @@ func (b *box) sizes() (sizes []size) {
 		}
 		return size
 	}
+	running := func(r *chain.Reward) float64 {
+		size := largest(&r.Running)
+		for event := range r.Events {
+			if paid := r.PaidBy(event); paid != nil && b.IsSum() {
+				size += largest(paid) * max(1, b.Count(event, from, to)/max(to-from, problem.Ulp))
+			}
+		}
+		return size
+	}
 	for k := range b.Chain.Rewards {
 		r := &b.Chain.Rewards[k]
-		s := size{running: largest(&r.Running), terminal: largest(&r.Terminal)}
+		s := size{running: running(r), terminal: largest(&r.Terminal)}
 		if t := b.Chain.Tangent; t != nil {
-			s.runningSlope, s.terminalSlope = largest(&t.Rewards[k].Running), largest(&t.Rewards[k].Terminal)
+			s.runningSlope, s.terminalSlope = running(&t.Rewards[k]), largest(&t.Rewards[k].Terminal)
 		}
 		sizes = append(sizes, s)
 	}

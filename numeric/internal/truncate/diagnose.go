@@ -47,7 +47,7 @@ func (g *growth) diagnose(ctx context.Context) error {
 // lies further out, it falls by more each time that a cut is doubled.
 func (g *growth) checkDrift() error {
 	p, r := g.asked, g.back(0)
-	c := r.widest()
+	c := r.cuts[r.culprit()]
 	switch endless := p.IsSum() && !problem.Finite(p.Horizon()); {
 	case g.levelsOff(func(r *round, cut int) float64 { return r.start[cut].beyond }):
 		law := "stationary"
@@ -80,6 +80,9 @@ func (g *growth) checkDrift() error {
 func (g *growth) levelsOff(beyond func(r *round, cut int) float64) bool {
 	r, last, first := g.back(0), g.back(1), g.back(2)
 	for k, blame := range r.blame() {
+		if r.cuts[k].Axis == chain.Total && k != r.culprit() { // it only follows a variable
+			continue
+		}
 		const noise = 1e-9
 		now, before, earlier := beyond(r, k), beyond(last, k), beyond(first, k)
 		grown := first.cuts[k] != last.cuts[k] && last.cuts[k] != r.cuts[k]
@@ -88,7 +91,7 @@ func (g *growth) levelsOff(beyond func(r *round, cut int) float64) bool {
 		}
 	}
 	if r.answers == nil || last.answers == nil {
-		return r.tail(slices.Index(r.cuts, r.widest())) >= leastFall*last.tail(slices.Index(r.cuts, r.widest()))
+		return r.tail(r.culprit()) >= leastFall*last.tail(r.culprit())
 	}
 	point := len(r.answers) - 1
 	for k, a := range r.answers[point] {
@@ -114,11 +117,11 @@ func (g *growth) checkExplosion(ctx context.Context) error {
 	const superlinear, shrinking = 1.05, 0.9
 	r, last := g.back(0), g.back(1)
 	b := r.box
-	if b.Discrete() || r.answers == nil || b.outside == nil || !b.IsSum() && b.Focus() == b.Start {
+	if b.Discrete() || r.answers == nil || b.outside == nil || b.length() == 0 {
 		return nil
 	}
 	r.escape.rate = b.exitRate()
-	k := slices.Index(r.cuts, r.widest())
+	k := r.culprit()
 	if last == nil || last.cuts[k] == r.cuts[k] || r.tail(k) < last.tail(k)/2 ||
 		r.escape.rate < last.escape.rate*math.Pow(r.cuts[k].Width()/last.cuts[k].Width(), superlinear) {
 		return nil
@@ -159,10 +162,7 @@ func (b *box) timeEscape(ctx context.Context, check problem.Solver, e *escape) e
 	n := b.Chain.Len()
 	clock := chain.Reward{Name: "time", Running: chain.Curve{Const: slices.Repeat([]float64{1}, n)}, Terminal: chain.Curve{Const: make([]float64, n)}}
 	p := b.aside(append(b.indicators(true), clock), b.Tol*b.Tol).WithoutTangent()
-	p.Tol, p.Alpha, p.Target, p.Horizons = 1e-6, b.Alpha, b.targetOrOutside(), []float64{b.Horizon()}
-	if !b.IsSum() {
-		p.Horizons[0] = b.Focus() - b.Start
-	}
+	p.Tol, p.Alpha, p.Target, p.Horizons = 1e-6, b.Alpha, b.targetOrOutside(), []float64{b.length()}
 	answers, err := check.Solve(ctx, p)
 	if errors.Is(err, problem.ErrQuestion) { // the time is infinite, or the cut is never passed
 		return nil

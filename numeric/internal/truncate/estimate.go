@@ -1,12 +1,9 @@
 package truncate
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/slowchain/slowchain/numeric/internal/problem"
-	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // With m the mass near the cuts and R the largest reward, let b = m R. The error of
@@ -54,7 +51,7 @@ func (g *growth) weigh(r *round, m mass, point, reward int) (b triple) {
 		b[vector] = 2 * m.band
 	case problem.Values:
 		if p.Target != nil {
-			scale = max(scale, vec.MaxAbs(a.ByState))
+			scale = max(scale, distance(a.ByState, nil))
 		}
 		b[vector] = m.listed * scale
 	}
@@ -68,8 +65,7 @@ func (g *growth) nearMass(r *round, point, cut int) mass {
 	if p := g.asked; p.IsSum() && p.Target == nil {
 		lasting = duration(p)
 	}
-	m.band += lasting * r.start[cut].band
-	m.slope += lasting * r.start[cut].slope
+	m.add(r.start[cut], lasting)
 	return m
 }
 
@@ -96,7 +92,7 @@ func (g *growth) allowed(a problem.Answer, reward int) (allowed triple) {
 		allowed[slope] = p.Goal(reward, a.Slope.Value)
 	}
 	if p.ByState == problem.Values {
-		allowed[vector] = p.Goal(reward, vec.MaxAbs(a.ByState))
+		allowed[vector] = p.Goal(reward, distance(a.ByState, nil))
 	}
 	floats.Scale(1-routeShare, allowed[:])
 	if !g.Terms { // what the route has left unused may spare a round
@@ -105,21 +101,37 @@ func (g *growth) allowed(a problem.Answer, reward int) (allowed triple) {
 	return allowed
 }
 
-// change returns by how much an answer differs from that of an earlier round. Laws
-// are not compared: the mass near the cuts bounds their error as it is.
+// change returns by how much an answer differs from that of an earlier round. A law
+// at a time is not compared, as the mass near the cuts bounds its error. That of the
+// state which is hit only gains mass.
 func (g *growth) change(a, earlier problem.Answer) (d triple) {
 	d[value] = abs(a.Value - earlier.Value)
 	if a.Slope != nil {
 		d[slope] = abs(a.Slope.Value - earlier.Slope.Value)
 	}
-	if g.asked.ByState == problem.Values {
-		d[vector] = floats.Distance(a.ByState, earlier.ByState, math.Inf(1))
+	switch p := g.asked; {
+	case p.ByState == problem.Values:
+		d[vector] = distance(a.ByState, earlier.ByState)
+	case p.ByState == problem.Law && p.IsSum():
+		d[vector] = abs(floats.Sum(a.ByState) - floats.Sum(earlier.ByState))
 	}
 	return d
 }
 
-// estimate sets the errors of a round that is about to be added, and says whether
-// it fits and which cuts are to blame.
+// distance returns the largest finite difference between two vectors. A nil y is 0.
+func distance(x, y []float64) (largest float64) {
+	for i, d := range x {
+		if y != nil {
+			d -= y[i]
+		}
+		if problem.Finite(d) {
+			largest = max(largest, abs(d))
+		}
+	}
+	return largest
+}
+
+// estimate sets the errors of a round, whether it fits, and which cuts are to blame.
 func (g *growth) estimate(r *round) {
 	r.fits, r.errors, r.excess = true, make([][]triple, len(r.answers)), make([]float64, len(r.cuts))
 	for i, answers := range r.answers {
@@ -147,7 +159,7 @@ func (g *growth) estimate(r *round) {
 
 // factors returns what b is multiplied by.
 func (g *growth) factors(r *round, point, reward int) triple {
-	factors, last := triple{largestC, largestC, largestC}, g.back(0)
+	factors, last := triple{largestC, largestC, largestC}, r.previous
 	if last == nil || last.answers == nil {
 		return factors
 	}

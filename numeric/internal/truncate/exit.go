@@ -44,22 +44,30 @@ func (b *box) startMass(ctx context.Context, check problem.Solver) ([]mass, erro
 	return masses, nil
 }
 
+// length returns the longest time from the start that is asked about.
+func (b *box) length() float64 {
+	if b.IsSum() {
+		return b.Horizon()
+	}
+	return b.Focus() - b.Start
+}
+
 // exitMass returns, for each cut, the probability that the chain has passed it by
 // the last time asked for, to within a tenth of what is allowed. That is a hitting
 // problem. Where the route did not have to follow the chain from the start, that
 // could cost far more than the answers did, and the worst constant rates are tried first.
 func (b *box) exitMass(ctx context.Context, check problem.Solver, answers [][]problem.Answer, allowed float64) ([]mass, error) {
 	none := make([]mass, len(b.cuts))
-	if b.outside == nil || b.Focus() == b.Start {
+	if b.outside == nil || b.length() == 0 {
 		return none, nil
 	}
-	if b.listed == nil && answers[len(answers)-1][0].Method != problem.Direct && b.Chain.Events == nil {
+	if !b.IsSum() && b.listed == nil && answers[len(answers)-1][0].Method != problem.Direct && b.Chain.Events == nil {
 		if masses := b.worstMass(ctx, check, allowed); masses != nil {
 			return masses, nil
 		}
 	}
 	p := b.aside(b.indicators(true), allowed/10)
-	p.Horizons, p.Target = []float64{b.Focus() - b.Start}, b.outside
+	p.Horizons, p.Target = []float64{b.length()}, b.targetOrOutside()
 	if b.listed != nil {
 		p.ByState = problem.Values
 	}
@@ -134,8 +142,8 @@ func (b *box) levels() [][]float64 {
 	}
 	for i := range b.Chain.Len() {
 		states.Point(point, i)
-		for k, c := range b.cuts {
-			levels[k][i] = point[c.Axis]
+		for k := range b.cuts {
+			levels[k][i] = b.cuts.Value(k, point)
 		}
 	}
 	return levels

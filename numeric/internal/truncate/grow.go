@@ -31,12 +31,9 @@ func (g *growth) firstCuts() chain.Cuts {
 	perPoint := max(float64(g.asked.Chain.Len())/cuts.Volume(), 1)
 	for k, levels := range g.thresholds {
 		for _, level := range slices.Sorted(slices.Values(levels)) {
-			before := cuts[k]
-			if level >= before.Level-bandShare*before.Width() {
-				cuts[k].Cover(level)
-			}
-			if perPoint*cuts.Volume() > cheapStates {
-				cuts[k] = before
+			wider := slices.Clone(cuts)
+			if wider.Cover(k, level); level >= cuts[k].Level-bandShare*cuts[k].Width() && perPoint*wider.Volume() <= cheapStates {
+				cuts = wider
 			}
 		}
 	}
@@ -82,8 +79,14 @@ func (r *round) blame() []float64 {
 	return blame
 }
 
-// widest returns the cut that is most to blame.
-func (r *round) widest() chain.Cut { return r.cuts[floats.MaxIdx(r.blame())] }
+// culprit returns the cut that is most to blame, and is that of a variable if one is at all.
+func (r *round) culprit() int {
+	blame := r.blame()
+	if k := floats.MaxIdx(blame[:len(r.cuts.Variables())]); blame[k] > 1 {
+		return k
+	}
+	return floats.MaxIdx(blame)
+}
 
 // nextCuts raises the cuts that are to blame, by as much as a geometric tail
 // through the last two rounds would need.
@@ -91,7 +94,7 @@ func (g *growth) nextCuts() (chain.Cuts, error) {
 	r, last := g.back(0), g.back(1)
 	blame, logs := r.blame(), make([]float64, len(r.cuts)) // of the factors of growth
 	for k, c := range r.cuts {
-		if blame[k] <= 1 && c != r.widest() {
+		if blame[k] <= 1 && k != r.culprit() {
 			continue
 		}
 		factor := 2.0
@@ -101,22 +104,19 @@ func (g *growth) nextCuts() (chain.Cuts, error) {
 		}
 		logs[k] = math.Log(factor)
 	}
-	floats.Scale(min(1, math.Log(mostGrowth)/floats.Sum(logs)), logs)
+	cuts := grown(r.cuts, logs, 1)
+	if growth := cuts.Volume() / r.cuts.Volume(); growth > mostGrowth {
+		cuts = grown(r.cuts, logs, math.Log(mostGrowth)/math.Log(growth))
+	}
 	if leap := g.leap(); leap > 0 {
-		far := slices.Clone(logs)
-		for k := range far {
-			if far[k] > 0 {
-				far[k] = max(far[k], math.Log(leap))
+		for k := range logs {
+			if logs[k] > 0 {
+				logs[k] = max(logs[k], math.Log(leap))
 			}
 		}
-		if float64(r.states)*math.Exp(floats.Sum(far)) <= mostLeap {
-			logs = far
+		if far := grown(r.cuts, logs, 1); float64(r.states)*far.Volume()/r.cuts.Volume() <= mostLeap {
+			cuts = far
 		}
-	}
-	cuts := slices.Clone(r.cuts)
-	for k := range cuts {
-		c := &cuts[k]
-		c.Level = c.First + math.Ceil(c.Width()*math.Exp(logs[k])-0.01) - 1
 	}
 	if err := g.checkPace(); err != nil {
 		return nil, err
@@ -125,6 +125,20 @@ func (g *growth) nextCuts() (chain.Cuts, error) {
 		return nil, problem.Memoryf("%.2g states would pass the limit on memory", states)
 	}
 	return cuts, nil
+}
+
+// grown returns the cuts with the logarithms of their widths raised by a share of
+// logs. That of the total keeps its lead over each variable.
+func grown(cuts chain.Cuts, logs []float64, share float64) chain.Cuts {
+	wider, most := slices.Clone(cuts), 0.0
+	for k, c := range cuts {
+		rise := math.Ceil(c.Width() * math.Expm1(share*logs[k]) * (1 - 1e-12)) // so that doubling is exact
+		if most = max(most, rise); c.Axis == chain.Total {
+			rise = most
+		}
+		wider[k].Level += rise
+	}
+	return wider
 }
 
 // checkPace returns an error if a large box would pass the limit on memory before

@@ -2,7 +2,6 @@ package truncate
 
 import (
 	"context"
-	"slices"
 
 	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/operators/chain"
@@ -19,8 +18,8 @@ import (
 func (g *growth) acceptPlateau(ctx context.Context) error {
 	r, p := g.back(0), g.asked
 	endless := p.Target != nil && p.Alpha == 0 && !problem.Finite(p.Horizon())
-	cut := slices.Index(r.cuts, r.widest())
-	if g.back(1).answers == nil || g.back(2).answers == nil || r.answers == nil || p.ByState == problem.Law || r.escape.timed ||
+	cut := r.culprit()
+	if g.back(1).answers == nil || g.back(2).answers == nil || r.answers == nil || p.ByState == problem.Law && !p.IsSum() || r.escape.timed ||
 		r.tail(cut) < g.back(1).tail(cut)/2 || endless && r.states < shortPatience {
 		return nil
 	}

@@ -60,7 +60,7 @@ func (g *growth) run(ctx context.Context) ([][]problem.Answer, *problem.Problem,
 		}
 		switch {
 		case errors.Is(err, chain.ErrLimit) && len(g.rounds) > 0:
-			return g.giveUp(err)
+			return g.giveUp(ctx, err)
 		case err != nil:
 			return nil, nil, err
 		case r.fits:
@@ -96,9 +96,10 @@ type growth struct {
 
 // A round is what one truncation has shown.
 type round struct {
-	box    *box // nil once there are later rounds
-	cuts   chain.Cuts
-	states int
+	box      *box // nil once there are later rounds
+	previous *round
+	cuts     chain.Cuts
+	states   int
 
 	// start is the mass of the initial law near each cut.
 	start []mass
@@ -143,7 +144,7 @@ func (g *growth) solveOn(ctx context.Context, cuts chain.Cuts) (*round, error) {
 	if b.ByState == problem.Values {
 		b.list(g.listed)
 	}
-	r := &round{box: b, cuts: cuts, states: b.Chain.Len()}
+	r := &round{box: b, previous: g.back(0), cuts: cuts, states: b.Chain.Len()}
 	if r.start, err = b.startMass(ctx, g.Check); err != nil {
 		return nil, err
 	}
@@ -169,14 +170,21 @@ func (g *growth) answer(ctx context.Context, r *round) (err error) {
 		return err
 	}
 	r.sizes = r.box.sizes()
-	// A law that is far from the cuts at the end may have been there before.
-	if g.estimate(r); r.fits && !r.box.IsSum() {
-		if r.exit, err = r.box.exitMass(ctx, g.Check, r.answers, g.allowedExit(r)); err != nil {
-			return err
-		}
-		g.estimate(r)
+	if g.estimate(r); r.fits {
+		return g.addExits(ctx, r)
 	}
 	return nil
+}
+
+// addExits completes the errors of a round, which may be the greater part of its cost.
+func (g *growth) addExits(ctx context.Context, r *round) (err error) {
+	if r.exit != nil || !r.box.hidesExits() {
+		return nil
+	}
+	if r.exit, err = r.box.exitMass(ctx, g.Check, r.answers, g.allowedExit(r)); err == nil {
+		g.estimate(r)
+	}
+	return err
 }
 
 // report returns the answers of a round, with the truncation in their errors.
@@ -203,7 +211,7 @@ func (g *growth) report(r *round) [][]problem.Answer {
 			within := a.Error <= g.asked.Goal(k, a.Value)
 			a.Missed = !within && (a.Missed || met)
 			if !r.fits && met && !within {
-				a.Doubts = append(a.Doubts, problem.Doubt{Cause: problem.NarrowCut, Size: errs[value], Detail: r.widest().Variable})
+				a.Doubts = append(a.Doubts, problem.Doubt{Cause: problem.NarrowCut, Size: errs[value], Detail: r.cuts[r.culprit()].Variable})
 			}
 			if r.doubts != nil {
 				a.Reliable, a.Doubts = false, append(a.Doubts, r.doubts...)
@@ -215,20 +223,28 @@ func (g *growth) report(r *round) [][]problem.Answer {
 
 // giveUp ends a growth that has met a limit, with the last answers if their errors
 // are known.
-func (g *growth) giveUp(limit error) ([][]problem.Answer, *problem.Problem, error) {
+func (g *growth) giveUp(ctx context.Context, limit error) ([][]problem.Answer, *problem.Problem, error) {
 	r := g.back(0)
-	known := r.answers != nil && (r.box.IsSum() || r.exit != nil)
-	for i, answers := range r.answers {
-		for k, a := range answers {
-			const roughly = 0.01 // beyond which the extrapolation is not to be trusted
-			errs := r.errors[i][k]
-			known = known && errs[value] <= max(roughly*abs(a.Value), g.asked.AbsTol[k]) && problem.Finite(errs[slope]+errs[vector])
-		}
-	}
-	if known {
+	if g.roughlyKnown(r) && g.addExits(ctx, r) == nil && g.roughlyKnown(r) {
 		return g.report(r), r.box.stopped(), nil
 	}
-	c := r.widest()
+	if ctx.Err() != nil {
+		return nil, nil, ctx.Err()
+	}
+	c := r.cuts[r.culprit()]
 	return nil, nil, chain.Limitf("%s has to be followed past %.0f, with more than %d states, and may grow without bound: "+
 		"give it an upper end, or ask about a shorter time: %w", c.Variable, c.Level, r.states, limit)
+}
+
+// roughlyKnown reports whether the errors of a round are small enough to be believed.
+func (g *growth) roughlyKnown(r *round) bool {
+	const roughly = 0.01
+	for i, answers := range r.answers {
+		for k, a := range answers {
+			if r.errors[i][k][value] > max(roughly*abs(a.Value), g.asked.AbsTol[k]) {
+				return false
+			}
+		}
+	}
+	return r.answers != nil
 }

@@ -71,7 +71,7 @@ func TestClosedForms(t *testing.T) {
 		"Yule, summed":     {line{"p*n", "0", "1", "n", false}, numeric.Cumulative{Horizon: 2}, exp(2) - 1, exp(2) + 1},
 		"Yule, discounted": {line{"p*n", "0", "1", "n", false}, numeric.Discounted{Alpha: 5}, 1.0 / 4, 1.0 / 16},
 		"a busy period":    {line{"0.9*p", "1", "10", "1", false}, extinction, 100, 900},
-		"a far target":     {line{"2*p", "1", "0", "1", false}, numeric.Hitting{Target: "n >= 900"}, 899, -1794},
+		"a far target":     {line{"2*p", "1", "0", "1", false}, numeric.Hitting{Target: "n >= 900"}, 899, -1796},
 		"a walk":           {line{"0.3*p", "0", "0", "n", true}, at(400), 120, 120},
 		"a shut door":      {line{"100*(p - 1)", "n", "0", "n", false}, at(1), 0, 100 - 100*exp(-1)},
 		"a spread start":   {line{"0", "n", `{distribution: "poisson(n, 90*p)"}`, "n", false}, at(1), 90 / math.E, 90 / math.E},

@@ -38,7 +38,7 @@ func Coverage(t *numeric.Truncation) string {
 	for k, h := range t.Highest {
 		parts[k] = h.Variable + " up to " + Number(h.Value)
 	}
-	return " with " + strings.Join(parts, " and ")
+	return " with " + strings.Join(parts, ", ")
 }
 
 // An Answer holds the results of one measure.
