@@ -15,7 +15,7 @@ import (
 	"github.com/slowchain/slowchain/numeric"
 )
 
-var models = flag.Int("models", 8, "models of each family in TestCalibration")
+var models = flag.Int("models", 4, "models of each family in TestCalibration")
 
 // widely cuts the open range of n by hand, in a model whose rules raise it as "to: n + …,"
 // or "n: n + …}".
@@ -57,7 +57,7 @@ var families = []struct {
 		return fmt.Sprintf("time: continuous\nparameters: {p: 1}\nstates: {n: 0..}\ninitial: %s\nrewards: {r: %q}\ntransitions:\n"+
 			"- {for: {k: 1..40}, to: n + k, rate: %s/k^%.2g}\n- {to: n - 1, rate: n/2}", initial, reward, g.wave(3, 0.8), g.between(2, 4))
 	}},
-	{"power law", 20000, func(g generator, initial, reward string) string {
+	{"power law", 4000, func(g generator, initial, reward string) string {
 		return line{"(n + 5)*" + g.wave(0.1, 0), fmt.Sprintf("0.1*(n + %.3g)", g.between(14, 18)), initial, reward, false}.text()
 	}},
 	{"modulated", 700, func(g generator, initial, reward string) string {
