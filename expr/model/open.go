@@ -165,8 +165,7 @@ func brancher(w *workspace, n *graph.Node) func() bool {
 	return nil
 }
 
-// lastChange finds, by halving and then by bisection, the value of an open
-// variable from which a node keeps to one branch.
+// lastChange finds the value of an open variable from which a node keeps to one branch.
 func lastChange(w *workspace, c chain.Cut, n *graph.Node, branch func() bool) (level float64, ok bool) {
 	if n.Deps&graph.On(firstStateSlot+c.Axis) == 0 {
 		return 0, false
@@ -174,22 +173,8 @@ func lastChange(w *workspace, c chain.Cut, n *graph.Node, branch func() bool) (l
 	for k := range w.point() {
 		w.point()[k] = w.space.Variables[k].First
 	}
-	at := func(offset float64) bool {
-		w.point()[c.Axis] = c.First + offset
+	return c.LastChange(statespace.OpenValues, func(x float64) bool {
+		w.point()[c.Axis] = x
 		return branch()
-	}
-	final := at(statespace.OpenValues)
-	for hi := float64(statespace.OpenValues); hi >= 1; hi /= 2 {
-		if lo := math.Floor(hi / 2); at(lo) != final {
-			for hi-lo > 1 {
-				if middle := (lo + hi) / 2; at(middle) == final {
-					hi = middle
-				} else {
-					lo = middle
-				}
-			}
-			return c.First + hi, true
-		}
-	}
-	return 0, false
+	})
 }

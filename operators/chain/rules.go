@@ -208,11 +208,34 @@ func (s *ruledStates) numberedSpec() Spec {
 	return spec
 }
 
-func (s *ruledStates) Cuts() Cuts                    { return s.cuts }
-func (s *ruledStates) Dim() int                      { return len(s.rules.Variables) }
-func (s *ruledStates) Point(dst []float64, i int)    { coordinates(dst[:0], s.states[i]) }
-func (s *ruledStates) Name(i int) string             { return s.label(s.states[i]) }
-func (s *ruledStates) Thresholds(string) [][]float64 { return make([][]float64, len(s.cuts)) }
+func (s *ruledStates) Cuts() Cuts                 { return s.cuts }
+func (s *ruledStates) Dim() int                   { return len(s.rules.Variables) }
+func (s *ruledStates) Point(dst []float64, i int) { coordinates(dst[:0], s.states[i]) }
+func (s *ruledStates) Name(i int) string          { return s.label(s.states[i]) }
+
+// Thresholds finds where the rewards and the target last turn on or off, along each
+// axis from the start.
+func (s *ruledStates) Thresholds(target string) [][]float64 {
+	var tests []func([]int) bool
+	if holds := s.rules.Targets[target]; holds != nil {
+		tests = append(tests, holds)
+	}
+	for _, r := range s.rules.Rewards {
+		tests = append(tests, func(state []int) bool {
+			return r.Value != nil && r.Value(state) != 0 || r.Func != nil && r.Func(jet.Const(0), state).Value() != 0
+		})
+	}
+	levels := make([][]float64, len(s.cuts))
+	for k, c := range s.cuts.Variables() {
+		for _, test := range tests {
+			state := slices.Clone(s.rules.Start)
+			if level, ok := c.LastChange(maxRuledStates, func(x float64) bool { state[k] = int(x); return test(state) }); ok {
+				levels[k] = append(levels[k], level)
+			}
+		}
+	}
+	return levels
+}
 
 func (s *ruledStates) Select(text string) ([]bool, error) {
 	holds := s.rules.Targets[text]

@@ -60,3 +60,20 @@ func TestFaultsInRules(t *testing.T) {
 		assert.ErrorContains(t, err, want)
 	}
 }
+
+func TestRulesShowWhereTheyTurnOn(t *testing.T) {
+	rules := pairArrivals()
+	rules.Rewards[0].Value = func(s []int) float64 { return float64(max(s[0]-4999, 0)) }
+	c, err := chain.FromRules(rules, chain.Spec{Time: chain.Continuous})
+	require.NoError(t, err)
+	assert.Equal(t, [][]float64{{3, 5000}}, c.Truncation().Thresholds("busy"))
+}
+
+func TestThreeVariablesHaveATotal(t *testing.T) {
+	cuts := chain.FirstCuts([]chain.Cut{{Variable: "a"}, {Variable: "b", Axis: 1}, {Variable: "c", Axis: 2, First: 1}}, []float64{40, 0, 1})
+	assert.Equal(t, chain.Cut{Variable: "a + b + c", Axis: chain.Total, First: 1, Level: 64}, cuts[3])
+	assert.False(t, cuts.Beyond([]float64{54, 9, 1}))
+	assert.True(t, cuts.Beyond([]float64{54, 9, 2}))
+	assert.True(t, cuts.Allow([]float64{54, 9, 2}, []float64{53, 9, 3}))
+	assert.False(t, cuts.Allow([]float64{54, 9, 2}, []float64{54, 9, 3}))
+}

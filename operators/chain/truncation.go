@@ -39,6 +39,26 @@ const Total = -1
 // Width returns the number of values within the cut.
 func (c Cut) Width() float64 { return c.Level - c.First + 1 }
 
+// LastChange returns the value of the variable from which a test keeps the outcome
+// that it has a span above the lowest value, if it ever has the other. It halves the
+// span and then bisects, so it can miss a change that is undone.
+func (c Cut) LastChange(span float64, test func(value float64) bool) (level float64, ok bool) {
+	final := test(c.First + span)
+	for hi := span; hi >= 1; hi = math.Floor(hi / 2) {
+		if lo := math.Floor(hi / 2); test(c.First+lo) != final {
+			for hi-lo > 1 {
+				if middle := math.Floor((lo + hi) / 2); test(c.First+middle) == final {
+					hi = middle
+				} else {
+					lo = middle
+				}
+			}
+			return c.First + hi, true
+		}
+	}
+	return 0, false
+}
+
 // Cuts bound a region of states. The first state that a path reaches outside it
 // is kept, so up to that time the chain is exact.
 type Cuts []Cut

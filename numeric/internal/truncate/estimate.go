@@ -39,7 +39,7 @@ func (g *growth) weigh(r *round, m mass, point, reward int) (b triple) {
 		left := max(duration(p), 1)
 		scale, scaleSlope = max(left*s.running, s.terminal, abs(a.Value)), max(left*s.runningSlope, s.terminalSlope)
 	}
-	if scale == 0 && !g.covers(r.cuts) { // it may be earned further out
+	if scale == 0 { // it may be earned further out
 		scale = 1
 	}
 	b[value] = m.band * scale

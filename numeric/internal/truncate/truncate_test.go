@@ -195,6 +195,66 @@ func TestASchedule(t *testing.T) {
 	}
 }
 
+// A line of stations in equilibrium has independent geometric queues.
+func TestThreeQueuesInLine(t *testing.T) {
+	m := parse(t, `time: continuous
+states: {a: 0.., b: 0.., c: 0..}
+transitions:
+  - {to: {a: a + 1}, rate: 1}
+  - {when: a > 0, to: {a: a - 1, b: b + 1}, rate: 5}
+  - {when: b > 0, to: {b: b - 1, c: c + 1}, rate: 3}
+  - {when: c > 0, to: {c: c - 1}, rate: 4}
+rewards: {r: a*b + c}
+initial: stationary`)
+	assertWithin(t, 1.0/8+1.0/3, solve(t, m, at(1), numeric.Options{}).Estimate)
+}
+
+func TestAPeriodicStart(t *testing.T) {
+	// The start is at the trough, and the peak has 20 times its mean.
+	m, err := parse(t, line{"100*p - 95*cos(t/10)", "n", "periodic", "n", false}.text()).WithRespectTo("p")
+	require.NoError(t, err)
+	r := solve(t, m, at(0), numeric.Options{})
+	assertWithin(t, 100-95/1.01, r.Estimate)
+	assertWithin(t, 100, r.Sensitivity.Estimate)
+
+	_, err = numeric.Solve(t.Context(), parse(t, line{"0.6 + 0.1*(-1)^mod(t, 2)", "0.2", "periodic", "n", true}.text()), at(0), numeric.Options{})
+	assert.ErrorContains(t, err, "no periodic law to start from: n grows")
+}
+
+// Each of 10 deliveries brings 20 units, and is paid for by the units that it finds.
+func TestEvents(t *testing.T) {
+	m := parse(t, line{"0", "n/10", "0", "n", false}.text()+"events: [{every: 1, moves: [{to: n + 20, earn: {found: n}}]}]")
+	var mean, found float64
+	for range 10 {
+		found, mean = found+mean, (mean+20)*math.Exp(-0.1)
+	}
+	assertWithin(t, mean, solve(t, m, at(10), numeric.Options{}).Estimate)
+	m, err := m.WithRewards("found")
+	require.NoError(t, err)
+	assertWithin(t, found, solve(t, m, numeric.Cumulative{Horizon: 10}, numeric.Options{}).Estimate)
+}
+
+// The last interval comes when a narrow truncation has long forgotten the overload.
+func TestIntervals(t *testing.T) {
+	text := line{"if(t < 400, 2, 0.25)", "1", "0", "n", false}.text()
+	measure := numeric.Horizons{Of: numeric.Cumulative{}, Lengths: []float64{800, 801}, Intervals: true}
+	want, err := numeric.Solve(t.Context(), parse(t, widely(text, 1000)), measure, numeric.Options{Tol: 1e-11})
+	require.NoError(t, err)
+	got, err := numeric.Solve(t.Context(), parse(t, text), measure, numeric.Options{})
+	require.NoError(t, err)
+	assertWithin(t, want[1].Value, got[1].Estimate)
+}
+
+func TestTheLawOfAHitThatMayNotCome(t *testing.T) {
+	m, err := parse(t, line{"2", "1", "3", "0", false}.text()).WithTerminal("1")
+	require.NoError(t, err)
+	for _, alpha := range []float64{0, 0.5} {
+		r := solve(t, m, numeric.Hitting{Target: "0", Alpha: alpha, Law: true}, numeric.Options{})
+		assert.InDelta(t, 1.0/8, r.ByState[0], r.ByStateError)
+		assert.Less(t, r.ByStateError, 1e-6)
+	}
+}
+
 func Example() {
 	queue, err := chain.FromRules(chain.Rules{
 		Variables: []string{"n"},
