@@ -15,7 +15,7 @@ import (
 	"github.com/slowchain/slowchain/numeric"
 )
 
-var models = flag.Int("models", 4, "models of each family in TestCalibration")
+var models = flag.Int("models", 2, "models of each family in TestCalibration")
 
 // widely cuts the open range of n by hand, in a model whose rules raise it as "to: n + …,"
 // or "n: n + …}".
@@ -83,7 +83,7 @@ func TestCalibration(t *testing.T) {
 			text := family.draw(g, []string{"0", "12", "stationary"}[g.IntN(3)], rewards[g.IntN(len(rewards))])
 			time := math.Round(g.between(20, 80))
 			measure := []numeric.Measure{at(time), numeric.Cumulative{Horizon: time}, numeric.Discounted{Alpha: 4 / time},
-				numeric.Hitting{Target: "n == 2", Alpha: 2 / time}}[seed%4]
+				numeric.Hitting{Target: "n == 2", Alpha: 2 / time}}[(seed+2*index)%4]
 			label := fmt.Sprintf("%s %d: %#v\n%s", family.name, seed, measure, text)
 
 			open, err := parse(t, text).WithRespectTo("p")

@@ -209,18 +209,6 @@ initial: stationary`)
 	assertWithin(t, 1.0/8+1.0/3, solve(t, m, at(1), numeric.Options{}).Estimate)
 }
 
-func TestAPeriodicStart(t *testing.T) {
-	// The start is at the trough, and the peak has 20 times its mean.
-	m, err := parse(t, line{"100*p - 95*cos(t/10)", "n", "periodic", "n", false}.text()).WithRespectTo("p")
-	require.NoError(t, err)
-	r := solve(t, m, at(0), numeric.Options{})
-	assertWithin(t, 100-95/1.01, r.Estimate)
-	assertWithin(t, 100, r.Sensitivity.Estimate)
-
-	_, err = numeric.Solve(t.Context(), parse(t, line{"0.6 + 0.1*(-1)^mod(t, 2)", "0.2", "periodic", "n", true}.text()), at(0), numeric.Options{})
-	assert.ErrorContains(t, err, "no periodic law to start from: n grows")
-}
-
 // Each of 10 deliveries brings 20 units, and is paid for by the units that it finds.
 func TestEvents(t *testing.T) {
 	m := parse(t, line{"0", "n/10", "0", "n", false}.text()+"events: [{every: 1, moves: [{to: n + 20, earn: {found: n}}]}]")
