@@ -29,6 +29,12 @@ func (s *enclosure) locate(from, to float64) (before, after float64) {
 	for i, x := range s.candidates {
 		s.candidates[i].piece = s.piece(s.step(x.cell)).lo
 	}
+	// The end may be all but infinitely far, and the breakpoint is mostly near.
+	for near := max(1, math.Abs(from)); 16*near < math.Abs(to-from); near *= max(near, 16) {
+		if trial := from + math.Copysign(near, to-from); s.switchedBy(trial) {
+			to = trial
+		}
+	}
 	if !s.switchedBy(to) {
 		return from, from
 	}

@@ -29,7 +29,12 @@ func Phi(z float64) float64 { return math.Erfc(-z/math.Sqrt2) / 2 }
 
 // Mod returns x - y floor(x/y), which has the sign of y.
 func Mod(x, y float64) float64 {
-	r := math.Mod(x, y)
+	// This is math.Mod, which takes a step for each bit of the quotient. The remainder
+	// is a float64, so it is exact unless the quotient was rounded up to a whole number.
+	r := math.FMA(-math.Trunc(x/y), y, x)
+	if !(math.Abs(x/y) < 1<<52) || r != 0 && (r < 0) != (x < 0) || math.IsNaN(r) {
+		r = math.Mod(x, y)
+	}
 	if r != 0 && (r < 0) != (y < 0) {
 		r += y
 	}

@@ -3,6 +3,7 @@ package special_test
 import (
 	"math"
 	"math/big"
+	"math/rand/v2"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -75,6 +76,19 @@ func TestTailsKeepTheirDigits(t *testing.T) {
 	// Mills' ratio, to four terms.
 	const z = 30.0
 	assert.InEpsilon(t, special.Gauss(z)/z*(1-1/(z*z)+3/(z*z*z*z)-15/(z*z*z*z*z*z)), special.Phi(-z), 1e-9)
+}
+
+func TestModIsExact(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for range 5000 {
+		y := math.Exp(4 * random.NormFloat64())
+		whole := math.Floor(math.Exp(40 * random.Float64()))
+		for _, x := range []float64{whole * y, math.Nextafter(whole*y, 0), (whole + random.Float64()) * y} {
+			assert.Equal(t, math.Mod(x, y), special.Mod(x, y))
+			assert.Equal(t, math.Mod(-x, -y), special.Mod(-x, -y))
+		}
+	}
+	assert.Equal(t, 3.0, special.Mod(3, math.Inf(1)))
 }
 
 func TestEdges(t *testing.T) {

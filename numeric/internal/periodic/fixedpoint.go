@@ -27,7 +27,7 @@ type equation func(x [][]float64, image row) (residual [][]float64, jacobian ope
 // returns the size of the correction to the value.
 func (u *unknown) correct(ctx context.Context, s *subspace, eq equation, w norm, a accuracy, goal float64) (size float64, err error) {
 	for t := range u.x { // a derivative depends on the value, and so comes after it
-		image, err := s.flow.over(ctx, accuracy{a.tol / s.mixing, a.floor}, u.x[:t+1], s.span)
+		image, err := s.flow.over(ctx, accuracy{a.tol, a.floor, s.mixing}, u.x[:t+1], s.span)
 		if err != nil {
 			return 0, err
 		}
@@ -79,7 +79,7 @@ func (p *fixedPoint) begin(ctx context.Context, e *krylov, restart, start []floa
 	if size := vec.AbsSum(p.probe); size > 0 {
 		s.mixing = max(1, vec.AbsSum(averaged.precondition(p.probe))/size)
 	}
-	p.space, s.accuracy.tol = s, max(e.level.tol/s.mixing, finestStep)
+	p.space, s.accuracy = s, accuracy{e.level.tol, 1, s.mixing}
 	return nil
 }
 
@@ -107,7 +107,7 @@ func (p *fixedPoint) refine(ctx context.Context, level level, jacobian, form fun
 		if i == mostCorrections || p.floor < leastFloor {
 			return errStalled
 		}
-		a := accuracy{level.tol, min(level.floor, p.floor)}
+		a := accuracy{tol: level.tol, floor: min(level.floor, p.floor)}
 		s.accuracy.floor = a.floor
 		size, err := p.correct(ctx, s, eq, newNorm(p.x[0], a.floor), a, goal)
 		if s.law = p.x[0]; err == nil && p.probe != nil { // the directions so far shorten it
@@ -134,7 +134,7 @@ const assumedFloor = 1e-3
 // deviation improves the solution of u A = source. It is added to the law once,
 // where the law itself is counted many times, and so needs fewer digits.
 func (p *fixedPoint) deviation(ctx context.Context, u *unknown, op operator, source [][]float64, counted float64) error {
-	s, a := p.space, accuracy{p.level.tol, min(p.level.floor, p.floor)}
+	s, a := p.space, accuracy{tol: p.level.tol, floor: min(p.level.floor, p.floor)}
 	if u.x == nil {
 		u.x = zeroTracks(len(source), s.flow.n)
 	}

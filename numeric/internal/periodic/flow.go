@@ -106,16 +106,27 @@ type accuracy struct {
 	tol float64 // relative
 	// floor is the smallest probability that is wanted to that tolerance.
 	floor float64
+	// mixing, if above 1, is the number of periods over which an error adds up.
+	mixing float64
 }
 
-// finestStep is the tolerance below which an integration gains nothing.
-const finestStep = 16 * problem.Ulp
+const (
+	// finestStep is the tolerance below which an integration gains nothing.
+	finestStep = 16 * problem.Ulp
+	// Errors that are known only in norm are all of one sign, and cost little to lower.
+	massShare = 0.1
+	// Other errors are mostly those of the rates, which a long mixing time does not
+	// magnify, or lie in modes that fade. So they get no more than this factor.
+	mostTightening = 32
+)
 
 func (a accuracy) tolerance() ode.Tolerance {
-	// Errors that are known only in norm are all of one sign, and cost little to lower.
-	const massShare = 0.1
-	step := min(max(a.tol, finestStep), ode.Coarsest)
-	return ode.Tolerance{Step: step, Mass: massShare * step * a.floor, Floor: a.floor, Likely: true}
+	mixing := max(a.mixing, 1)
+	return ode.Tolerance{
+		Step:  max(a.tol/min(mixing, mostTightening), finestStep),
+		Mass:  massShare * max(a.tol/mixing, finestStep) * a.floor,
+		Floor: a.floor, Likely: true,
+	}
 }
 
 // run takes a vector, with or without its derivative, from a clock time through

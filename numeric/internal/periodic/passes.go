@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/slowchain/slowchain/numeric/internal/ode"
 	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
@@ -37,12 +38,12 @@ const (
 )
 
 func firstLevel(tol float64) level {
-	return level{accuracy: accuracy{max(min(tol, 1e-4)*firstShare, gain*finestStep), 1}}
+	return level{accuracy: accuracy{tol: max(min(tol, ode.Coarsest)*firstShare, gain*finestStep), floor: 1}}
 }
 
 // next returns the level of the following pass, if there can be one.
 func (l level) next(floor float64) (level, bool) {
-	return level{accuracy{l.tol / gain, min(floor, l.floor)}, 1 - l.jitter}, l.tol/gain >= finestStep
+	return level{accuracy{tol: l.tol / gain, floor: min(floor, l.floor)}, 1 - l.jitter}, l.tol/gain >= finestStep
 }
 
 // solve makes passes until two agree within the tolerance, or none can be finer.

@@ -185,7 +185,7 @@ func (s *subspace) probe(ctx context.Context, op operator, r []float64) error {
 		s.mixing = max(s.mixing, vec.AbsSum(c)/size)
 	}
 	// A mode that never fades can be mistaken for one that fades by the error of its image.
-	if err == nil && !(s.mixing <= min(mostMixing, probeResidual/s.accuracy.tol)) {
+	if err == nil && !(s.mixing <= min(mostMixing, probeResidual*s.accuracy.mixing/s.accuracy.tol)) {
 		return errStalled
 	}
 	return err
