@@ -6,7 +6,6 @@ import (
 	"sync"
 
 	"github.com/slowchain/slowchain/numeric/internal/asymptotic"
-	"github.com/slowchain/slowchain/numeric/internal/direct"
 	"github.com/slowchain/slowchain/numeric/internal/periodic"
 	"github.com/slowchain/slowchain/numeric/internal/problem"
 )
@@ -20,7 +19,7 @@ type auto struct {
 
 func newAuto(series asymptotic.Solver) auto {
 	series.Tentative = true
-	return auto{series, periodic.Solver{Next: direct.Solver{Bridge: true}}}
+	return auto{series, skipping()}
 }
 
 const (

@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/slowchain/slowchain/numeric/internal/direct"
 	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/work"
 	"github.com/slowchain/slowchain/operators/chain"
@@ -150,10 +149,10 @@ func (s Sweep) points(asked *chain.Results, measure Measure, opt Options) ([]swe
 
 // solve puts the questions to a route, and applies the functions.
 func (t sweepPoint) solve(ctx context.Context, route func(*question) problem.Solver) ([]Result, error) {
-	inputs, err := t.q.solve(ctx, t.q.truncated(started(route(t.q))))
+	inputs, err := t.q.solve(ctx, t.q.truncated(startedOrPeriodic(route(t.q))))
 	var baseline []Result
 	if err == nil && t.baseline != nil {
-		baseline, err = t.baseline.solve(ctx, t.baseline.truncated(started(route(t.baseline))))
+		baseline, err = t.baseline.solve(ctx, t.baseline.truncated(startedOrPeriodic(route(t.baseline))))
 	}
 	if err != nil {
 		return nil, err
@@ -232,7 +231,7 @@ func stretched(measure Measure, stretch func(clock float64) float64) Measure {
 func directValues(ctx context.Context, points []sweepPoint, measure Measure) ([]Comparison, error) {
 	var all []Comparison
 	for _, t := range points {
-		results, err := t.solve(ctx, func(*question) problem.Solver { return direct.Solver{Bridge: true} })
+		results, err := t.solve(ctx, func(*question) problem.Solver { return skipping() })
 		if err != nil {
 			return nil, fmt.Errorf("with eps %g: %w", t.q.opt.Eps[0], err)
 		}
@@ -319,7 +318,7 @@ func (t sweepPoint) partialSums(ctx context.Context, kind Derivatives, order int
 		}
 		t.q, t.baseline = t.q.toOrder(kind, k), t.baseline.toOrder(kind, k)
 		var err error
-		if sums[k], err = t.solve(ctx, func(q *question) problem.Solver { return q.series() }); err != nil {
+		if sums[k], err = t.solve(ctx, func(q *question) problem.Solver { return overPeriods(q.series()) }); err != nil {
 			return nil, err
 		}
 		if i := slices.IndexFunc(sums[k], func(r Result) bool { return len(r.Terms) <= k }); i >= 0 {

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/slowchain/slowchain/numeric/internal/periodic"
 	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/numeric/internal/work"
@@ -103,7 +104,8 @@ func (q *question) problem(i int) (*problem.Problem, error) {
 	p.Chain, c.Eps = &c, q.opt.Eps[i]
 	p.Work = p.Work.Nth(i, len(q.opt.Eps))
 	p.Work.Counter = new(work.Counter)
-	if err := checkResolution(&c, p.Focus()); err != nil {
+	// The periodic route takes a time modulo the period before it is rounded.
+	if err := checkResolution(&c, p.Focus()); err != nil && (q.opt.Method != Auto || !periodic.TooLate(&p)) {
 		return nil, err
 	}
 	if c.Eps == 0 && c.Events != nil {

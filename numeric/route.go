@@ -8,6 +8,7 @@ import (
 	"github.com/slowchain/slowchain/numeric/internal/direct"
 	"github.com/slowchain/slowchain/numeric/internal/expansion"
 	"github.com/slowchain/slowchain/numeric/internal/frozen"
+	"github.com/slowchain/slowchain/numeric/internal/periodic"
 	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/quadrature"
 )
@@ -26,18 +27,18 @@ func (q *question) finiteRoute() problem.Solver {
 	series := q.series()
 	_, fixed := series.FixedOrder()
 	return quadrature.Solver{
-		Route:      q.reduced(started(q.method(series))),
-		Again:      func(answers [][]problem.Answer) problem.Solver { return q.reduced(started(q.repeat(answers))) },
+		Route:      q.reduced(startedOrPeriodic(q.method(series))),
+		Again:      func(answers [][]problem.Answer) problem.Solver { return q.reduced(startedOrPeriodic(q.repeat(answers))) },
 		FixedOrder: fixed,
 	}
 }
 
 // method returns the route that the options ask for, on one finite chain with a
-// given initial law.
+// given initial law or a periodic start.
 func (q *question) method(series asymptotic.Solver) problem.Solver {
 	switch q.opt.Method {
 	case Direct:
-		return direct.Solver{}
+		return periodic.Solver{StartOnly: true}
 	case Auto:
 		return newAuto(series)
 	}
@@ -46,10 +47,19 @@ func (q *question) method(series asymptotic.Solver) problem.Solver {
 	case series.Derivatives.Differences:
 		series.Reference = newAuto(asymptotic.Solver{})
 	default:
-		series.Reference = direct.Solver{Bridge: true}
+		series.Reference = periodic.Solver{Next: direct.Solver{Bridge: true}, StartOnly: true}
 	}
-	return series
+	return overPeriods(series)
 }
+
+// overPeriods returns the series route for a model that may be periodic.
+func overPeriods(series asymptotic.Solver) problem.Solver {
+	return periodic.Series{Next: series, FromStart: series.FromStart}
+}
+
+// skipping returns the direct route that skips the time which the chain forgets,
+// and the periods in which it repeats.
+func skipping() periodic.Solver { return periodic.Solver{Next: direct.Solver{Bridge: true}} }
 
 // series returns the series route as the options set it, with no cross-check.
 func (q *question) series() asymptotic.Solver {
@@ -69,10 +79,10 @@ func (q *question) repeat(answers [][]problem.Answer) problem.Solver {
 	all, series := slices.Concat(answers...), q.series()
 	if len(all) == 1 && all[0].Method == problem.Series {
 		series.Order, series.ValuesOnly = new(len(all[0].Terms)-1), true
-		return series
+		return overPeriods(series)
 	}
 	if q.opt.Method == Auto && !slices.ContainsFunc(all, func(a problem.Answer) bool { return len(a.Terms) > 0 }) {
-		return direct.Solver{Bridge: true} // the series would only fail again
+		return skipping() // the series would only fail again
 	}
 	_, series.ValuesOnly = series.FixedOrder()
 	return q.method(series)
@@ -89,8 +99,21 @@ func started(next problem.Solver) problem.Solver {
 	})
 }
 
+// startedOrPeriodic is [started] for a solver that deals with a periodic start itself.
+func startedOrPeriodic(next problem.Solver) problem.Solver {
+	return problem.SolverFunc(func(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
+		if periodic.Starts(p) {
+			return next.Solve(ctx, p)
+		}
+		return started(next).Solve(ctx, p)
+	})
+}
+
 func start(ctx context.Context, p *problem.Problem) (*problem.Problem, error) {
-	p, err := frozen.WithInitial(ctx, p)
+	p, _, err := periodic.WithInitial(ctx, p)
+	if err == nil {
+		p, err = frozen.WithInitial(ctx, p)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -136,7 +136,7 @@ func TestIllPosedQuestions(t *testing.T) {
 		{lifetime("continuous", "1 - t/4", "[1, 0]"), at(9), Options{Method: Direct}, `negative.*t = 4\.0`},
 		{lifetime("discrete", "t/18.5", "[1, 2]"), Cumulative{Horizon: 30}, Options{}, `t = 19`},
 		{lifetime("continuous", "0", "exp(t)"), Discounted{Alpha: 0.5}, Options{}, `overflows`},
-		{infiniteServer(1), at(1e18), Options{}, `too coarse`},
+		{infiniteServer(1), at(1e18), Options{Method: Direct}, `too coarse`},
 		{lifetime("discrete", "0", "exp(0.0499*t)"), Discounted{Alpha: 0.05}, Options{}, `overflows`},
 		{flip, at(2.5), Options{}, `whole number`},
 		{flip, at(2), Options{Start: 3}, `before the start`},

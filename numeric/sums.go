@@ -196,7 +196,7 @@ func (q *question) backwardPass(ctx context.Context, problems []*problem.Problem
 func (q *question) reduced(route problem.Solver) problem.Solver {
 	if q.halfCycle {
 		_, fixed := q.series().FixedOrder()
-		return reduce.HalfCycle{Route: route, AtStart: started(newAuto(asymptotic.Solver{})), FixedOrder: fixed}
+		return reduce.HalfCycle{Route: route, AtStart: startedOrPeriodic(newAuto(asymptotic.Solver{})), FixedOrder: fixed}
 	}
 	return reduce.HitLaw(reduce.Infinite(route))
 }

@@ -3,6 +3,7 @@ package driver
 import (
 	"fmt"
 	"math"
+	"sync"
 
 	"github.com/slowchain/slowchain/expr/internal/graph"
 	"github.com/slowchain/slowchain/operators/chain"
@@ -15,8 +16,8 @@ import (
 //
 // as θ, floor(θ/24) and sin θ are. Sums of such cells are so too, and a periodic
 // function of one is periodic. The enclosure over the interval tells which cells
-// are constant and which branches are taken, so the property can only be lost
-// as the interval grows, and bisection finds where that happens.
+// are constant and which branches are taken. That holds less as the interval grows,
+// and bisection finds where the property is lost.
 
 // A recurrence is the slope and the period of a cell. An affine one has period 0.
 type recurrence struct {
@@ -28,29 +29,50 @@ type recurrence struct {
 // A periodicTable is a [graph.Table] that may repeat. Its period is otherwise 0.
 type periodicTable interface{ Period() float64 }
 
+// A cycleCache keeps the cycles last found, since each route to an answer asks for the same few.
+type cycleCache struct {
+	sync.Mutex
+	byTheta map[float64]chain.Cycle
+}
+
+const cachedCycles = 32
+
 // Cycle implements [chain.Cyclic].
 func (p *Program) Cycle(theta float64) chain.Cycle {
+	c := &p.cycles
+	c.Lock()
+	defer c.Unlock()
+	y, known := c.byTheta[theta]
+	if !known {
+		if c.byTheta == nil || len(c.byTheta) == cachedCycles {
+			c.byTheta = make(map[float64]chain.Cycle)
+		}
+		y = p.findCycle(theta)
+		c.byTheta[theta] = y
+	}
+	return y
+}
+
+func (p *Program) findCycle(theta float64) chain.Cycle {
 	s := p.getEnclosure()
 	defer p.enclosures.Put(s)
 	cells := make([]recurrence, p.cells())
 	holds := func(from, to float64) bool { return s.recur(cells, interval{from, to}).fault == nil }
 
-	y := chain.Cycle{From: math.Inf(-1), To: math.Inf(1)}
-	if !holds(y.From, y.To) {
-		inside := theta + timeRoundoff(theta)
-		if !holds(inside, y.To) {
-			if outline := p.outline(); outline != nil { // bisection would cost too much
-				return outline.Cycle(theta)
-			}
-			near := inside + max(timeRoundoff(theta), shortestCycle)
-			if r := s.recur(cells, interval{inside, near}); r.fault != nil {
-				return chain.Cycle{Period: math.Inf(1), Cause: r.fault.aperiodic()}
-			}
-			last, lost := lastTrue(near, y.To, func(to float64) bool { return holds(inside, to) })
-			y.To, y.Cause = last, s.recur(cells, interval{inside, lost}).fault.aperiodic()
+	inside := theta + timeRoundoff(theta)
+	y := chain.Cycle{To: math.Inf(1)}
+	if !holds(inside, y.To) {
+		near := inside + max(timeRoundoff(theta), shortestCycle)
+		if r := s.recur(cells, interval{inside, near}); r.fault != nil {
+			return chain.Cycle{Period: math.Inf(1), Cause: r.fault.aperiodic()}
 		}
-		y.From, _ = lastTrue(inside, y.From, func(from float64) bool { return holds(from, y.To) })
+		if outline := p.outline(); outline != nil { // bisection would cost too much
+			return outline.Cycle(theta)
+		}
+		last, lost := lastTrue(near, y.To, func(to float64) bool { return holds(inside, to) })
+		y.To, y.Cause = last, s.recur(cells, interval{inside, lost}).fault.aperiodic()
 	}
+	y.From, _ = lastTrue(inside, math.Inf(-1), func(from float64) bool { return holds(from, y.To) })
 	y.Period = s.recur(cells, interval{y.From, y.To}).period
 	// The ends are left out, so each may be the breakpoint itself.
 	if graph.Finite(y.From) {

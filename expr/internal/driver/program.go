@@ -28,6 +28,8 @@ type Program struct {
 	// These are compiled on demand: see outline.go.
 	outline, sample func() *Program
 
+	cycles cycleCache
+
 	numbers, series, enclosures sync.Pool
 }
 

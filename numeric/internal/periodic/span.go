@@ -164,7 +164,7 @@ func nextSpan(p *problem.Problem, clock, periods, before float64) (span, bool) {
 			at = math.Floor(at)
 		}
 		y := lawCycle(p.Chain, at)
-		if p.IsSum() {
+		if p.IsSum() && problem.Finite(y.Period) {
 			y = rewardCycle(p, at)
 		}
 		if y.Period == 0 && y.To >= last {
