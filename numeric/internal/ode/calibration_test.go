@@ -5,13 +5,17 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"gonum.org/v1/gonum/floats"
 )
 
-var models = flag.Int("models", 6, "models for each row of TestCalibration")
+var (
+	models = flag.Int("models", 6, "models for each row of TestCalibration")
+	only   = flag.String("rows", "", "the rows of TestCalibration whose names hold this text")
+)
 
 // A tally holds the ratios of estimate to true error.
 type tally struct {
@@ -48,6 +52,9 @@ func TestCalibration(t *testing.T) {
 	}
 	var all []float64
 	for _, row := range rows {
+		if !strings.Contains(row.name, *only) {
+			continue
+		}
 		c := tally{t: t}
 		for seed := range uint64(*models) {
 			random := rand.New(rand.NewPCG(1, seed))
@@ -92,5 +99,5 @@ func TestCalibration(t *testing.T) {
 	}
 	slices.Sort(all)
 	t.Logf("| all | | %.2g | %.3g |", all[0], all[len(all)/2])
-	assert.Less(t, all[len(all)/2], 30.0, "the estimates are not sharp")
+	assert.True(t, all[len(all)/2] < 30 || *only != "", "the estimates are not sharp")
 }

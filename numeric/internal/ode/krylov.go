@@ -175,6 +175,9 @@ func (k *krylov) assemble(y []float64, weight, gamma float64) float64 {
 	if m > 2 && math.Abs(before) < math.Abs(y[m-3]) {
 		before *= math.Abs(before / y[m-3])
 	}
+	// A method that needs many dimensions converges slowly, and more terms matter.
+	const quick = 10
+	weight *= max(float64(m*m)/(quick*quick), 1)
 	vec.Combine(k.local, []float64{weight * before, weight * y[m-1], k.noise}, [][]float64{k.basis[m-1], k.basis[m], k.next})
 	k.unscale(k.next)
 	k.unscale(k.local)

@@ -84,6 +84,11 @@ func (r Reading) DotError(track, column int, w []float64) (bound float64) {
 	if !r.it.estimate.carrying {
 		return bound
 	}
+	// One element of an error may vanish by luck, and w often picks just one.
+	const leastShare = 0.25
+	if r.it.Backward {
+		bound += leastShare * vec.AbsDot(x, w) * vec.MaxAbs(e) / max(vec.MaxAbs(x), tiny)
+	}
 	if r.it.choice.explicit {
 		mass, largest := unresolved(x, e, w)
 		if r.it.Backward {

@@ -194,7 +194,12 @@ func (s *series) conclude(k int, weight, growth float64, next, local column) {
 // term there. It reports false if Λ is too low for the new states.
 func (s *series) guardEdge(k int, mass, scales [2]float64) bool {
 	u, a, p := s.u, &s.u.active, &s.poisson
-	reach := p.tail[k+1] // the weight of the terms that will miss the mass
+	// The later terms will miss the mass. Past the end of the step, which is at term
+	// μ, the polynomials may pass Λ.
+	reach := p.tail[k+1]
+	for range s.degree {
+		reach *= max(float64(k)/p.mean, 1)
+	}
 	allowed := u.allowance / 2 / (p.mean + 6*math.Sqrt(p.mean)) / reach
 	weigh := func(blocks []int32) (share float64) {
 		for t := range u.tracks {

@@ -56,7 +56,7 @@ const (
 // fitEffect returns the relative error of a step of mean μ, for each unit of the
 // relative residual of a fit. The residual is orthogonal to all that is smooth, so
 // it acts only over about the last √μ jumps. The factor is from the calibration.
-func fitEffect(mean float64) float64 { return (1 + math.Sqrt(mean)) / 16 }
+func fitEffect(mean float64) float64 { return (1 + math.Sqrt(mean)) / 8 }
 
 func newUniformization(it *Integrator) *uniformization {
 	u := &uniformization{Integrator: it, active: newActiveSet(it.n), smooth: math.Inf(1)}
