@@ -21,7 +21,7 @@ func SolveFromStarts(ctx context.Context, problems []*problem.Problem, started f
 		return nil, err
 	}
 	it := NewIntegrator(ctx, first, Equation{Backward: true, Stopped: stopped, Meter: meter})
-	it.Tol.Scales, it.Tol.Mass = leastScales(first), it.Tol.Mass/float64(len(problems))
+	it.Tol.Scales = leastScales(first)
 	return tighten(&it.Tol, func() (answers [][]problem.Answer, s shortfall, err error) {
 		answers = make([][]problem.Answer, len(problems))
 		it.Start(it.NewState(), stop, first.Start)

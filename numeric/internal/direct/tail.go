@@ -76,10 +76,10 @@ func (t *total) boundTails(ctx context.Context, last bool) (excess float64) {
 }
 
 func (t tail) times(mass float64) tail {
-	if mass == 0 {
+	if mass == 0 || t == (tail{}) {
 		return tail{}
 	}
-	return tail{t.bound * mass, t.guessed}
+	return tail{max(t.bound*mass, math.SmallestNonzeroFloat64), t.guessed}
 }
 
 func (t tail) plus(u tail) tail { return tail{t.bound + u.bound, t.guessed || u.guessed} }
@@ -121,8 +121,12 @@ func newFuture(p *problem.Problem, stopped []bool, meter *work.Meter, clock floa
 // than is needed to get below wanted.
 func (f *future) worth(ctx context.Context, r *chain.Reward, wanted float64) tail {
 	bound := f.integral(r, func(_, _ float64) float64 { return 0 }, true)
-	// soon is what could be earned in as long again. No bound would be far below it.
-	soon := f.piece(r, 0, min(f.elapsed, 1/f.Alpha, f.left), 0)
+	// soon is what could be earned before the mass falls again. No bound would be far below it.
+	near := min(f.elapsed, 1/f.Alpha, f.left)
+	if f.observedTime > 0 {
+		near = min(near, f.observedTime)
+	}
+	soon := f.piece(r, 0, near, 0)
 	if bound <= wanted || soon > lastMargin*wanted {
 		return tail{bound: bound}
 	}
@@ -139,7 +143,7 @@ func (f *future) worth(ctx context.Context, r *chain.Reward, wanted float64) tai
 		return tail{bound: bound}
 	}
 	if !problem.Finite(soon) { // the reward is taken to go on as it was
-		soon = f.piece(r, -min(f.elapsed, 1/f.Alpha), 0, 0)
+		soon = f.piece(r, -near, 0, 0)
 	}
 	if guess := f.margin * soon; guess <= wanted && f.mayGuess {
 		return tail{guess, true}
@@ -151,7 +155,7 @@ func (f *future) worth(ctx context.Context, r *chain.Reward, wanted float64) tai
 // it falls at a rate that is given between two times from now. steady says that
 // the rate is the same throughout.
 func (f *future) integral(r *chain.Reward, rate func(from, to float64) float64, steady bool) float64 {
-	var sum, part, from float64
+	var sum, part, size, from float64
 	weight, decay := 1.0, f.Alpha+rate(0, min(f.elapsed, f.left))
 	for i := 0; i < mostPieces && from < f.left; i++ {
 		// The pieces grow, but so that the weight falls only by degrees.
@@ -170,21 +174,31 @@ func (f *future) integral(r *chain.Reward, rate func(from, to float64) float64, 
 				return sum + rest
 			}
 		}
-		if !problem.Finite(next) { // a formula overflows, or is not defined
-			if i > 0 && part <= negligible*sum && (from > 1e30 || weight < 1/latest) {
+		if !problem.Finite(next) {
+			// A formula that only overflows has been large before. Others have a pole, or end.
+			if i > 0 && part <= negligible*sum && (from > 1e30 || size > latest) {
 				return sum
 			}
 			return math.Inf(1)
 		}
-		part, sum, weight, from = next, sum+next, weight*math.Exp(-decay*(to-from)), to
+		part, size, sum = next, next/weight, sum+next
+		weight, from = weight*math.Exp(-decay*(to-from)), to
 		if weight < leastWeight || from > latest {
 			break
 		}
 	}
-	if from < f.left && part > negligible*sum {
+	if from >= f.left {
+		return sum
+	}
+	if rest := f.piece(r, from, f.left, decay); problem.Finite(rest) {
+		return sum + max(weight, leastWeight)*rest
+	}
+	// The reward grows without end. It has to have fallen behind the weight, or not
+	// have begun while a float64 could still hold that.
+	if part > negligible*sum || sum == 0 && weight >= leastWeight {
 		return math.Inf(1)
 	}
-	return sum
+	return max(sum, leastWeight)
 }
 
 // piece bounds what a unit of mass that decays at a rate earns of a reward,
