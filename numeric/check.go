@@ -100,7 +100,12 @@ func Check(ctx context.Context, m Model, from, to float64, opt Options) (*Diagno
 	if to < from {
 		return nil, problem.Questionf("the stretch runs from %g back to %g: give the earlier time first", from, to)
 	}
-	if p, err = onStationaryStates(ctx, p, from); err != nil {
+	return problem.WithinMemory(p, func(p *problem.Problem) (*Diagnosis, error) { return diagnose(ctx, p, from, to) })
+}
+
+func diagnose(ctx context.Context, p *problem.Problem, from, to float64) (*Diagnosis, error) {
+	p, err := onStationaryStates(ctx, p, from)
+	if err != nil {
 		return nil, err
 	}
 	c := p.Chain

@@ -3,6 +3,7 @@ package numeric
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -10,6 +11,7 @@ import (
 
 	"github.com/slowchain/slowchain/numeric/internal/expansion"
 	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/operators/memory"
 	"github.com/slowchain/slowchain/operators/sparse"
 )
 
@@ -31,8 +33,12 @@ func Derive(ctx context.Context, m Model, d Derivation, opt Options) ([]*Matrix,
 		return nil, err
 	}
 	c := p.Chain
-	if need := 8 * int64(order+1) * int64(len(c.Pattern.Col)+c.Len()); need > p.MaxMemory {
+	need := 8 * int64(order+1) * int64(len(c.Pattern.Col)+c.Len())
+	if need > p.MaxMemory {
 		return nil, problem.Memoryf("the matrices would take %.2g GB, past the limit: lower the order or raise the limit", float64(need)/1e9)
+	}
+	if err := memory.Check(float64(need), "the matrices"); err != nil {
+		return nil, fmt.Errorf("%w: lower the order, or use fewer states", err)
 	}
 	if err := checkDifferences(p, opt); err != nil {
 		return nil, err

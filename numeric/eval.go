@@ -95,7 +95,9 @@ func Eval(ctx context.Context, m Model, measure Measure, text string, opt Option
 	if n := len(q.opt.Eps) * max(len(q.times), 1) * rewards; bytesPerWord*float64(table.Len())*float64(n) > float64(q.opt.MaxMemory) {
 		return nil, problem.Memoryf("%d words in each of %d results would pass the limit on memory: ask for fewer, or raise the limit", table.Len(), n)
 	}
-	return eachEps(q, func(p *problem.Problem) ([]Evaluation, error) { return q.evaluate(ctx, p, table, rewards) })
+	return eachEps(q, func(p *problem.Problem) ([]Evaluation, error) {
+		return problem.WithinMemory(p, func(p *problem.Problem) ([]Evaluation, error) { return q.evaluate(ctx, p, table, rewards) })
+	})
 }
 
 func withoutTangent(c *chain.Chain) *chain.Chain {

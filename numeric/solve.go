@@ -23,7 +23,7 @@ func Solve(ctx context.Context, m Model, measure Measure, opt Options) ([]Result
 
 // solve puts the question to a solver.
 func (q *question) solve(ctx context.Context, s problem.Solver) ([]Result, error) {
-	return eachEps(q, func(p *problem.Problem) ([]Result, error) {
+	solve := func(p *problem.Problem) ([]Result, error) {
 		if q.starts != nil {
 			return q.solveFromStarts(ctx, p, s)
 		}
@@ -32,7 +32,8 @@ func (q *question) solve(ctx context.Context, s problem.Solver) ([]Result, error
 			return nil, err
 		}
 		return q.results(p, answers), nil
-	})
+	}
+	return eachEps(q, func(p *problem.Problem) ([]Result, error) { return problem.WithinMemory(p, solve) })
 }
 
 // solveModel answers for the rewards of a model and for its functions of them. It

@@ -14,7 +14,7 @@ const (
 // fits reports whether the process may take more bytes. If not, the build is at an end.
 func (w *workspace) fits(bytes int) bool {
 	if w.Err == nil {
-		if err := memory.Check(float64(bytes), "building the model"); err != nil {
+		if err := memory.Check(float64(bytes), "the model"); err != nil {
 			w.Err = outside(w.file.Name).Errorf("%w: use fewer states%s", err, w.orReachable())
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/slowchain/slowchain/expr/internal/graph"
 	"github.com/slowchain/slowchain/expr/model/internal/source"
 	"github.com/slowchain/slowchain/operators/chain"
+	"github.com/slowchain/slowchain/operators/memory"
 	"github.com/slowchain/slowchain/operators/sparse"
 )
 
@@ -114,7 +115,8 @@ func newAssembler(e *evaluator, rows rowSource) *assembler {
 
 func (e *evaluator) assemble(rows rowSource) transitions {
 	a, s := newAssembler(e, rows), e.space
-	if !e.fits((s.Len()+a.entries)*indexBytes + e.vectorBytes(a.entries+a.earnings*s.Len(), a.terms)) {
+	// Entries is only a bound, so the room for a question counts none.
+	if !e.fits((s.Len()+a.entries)*indexBytes + e.vectorBytes(a.entries+a.earnings*s.Len(), a.terms) + int(memory.ToSolve(s.Len(), 0))) {
 		return transitions{}
 	}
 	pattern := &sparse.Pattern{Start: make([]int32, 1, s.Len()+1), Col: make([]int32, 0, a.entries)}

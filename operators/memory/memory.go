@@ -20,7 +20,7 @@ const (
 	// than the work that it serves.
 	small = 16 << 20
 	// reserve is kept back for small needs, stacks and the collector.
-	reserve = 48 << 20
+	reserve = 16 << 20
 )
 
 // Available returns the bytes that the process can allocate besides what it has,
@@ -38,6 +38,14 @@ func Check(bytes float64, what string) error {
 		return chain.Limitf("%s would take about %s more of memory, and %s leaves %s", what, size(bytes), r.limit, size(r.bytes))
 	}
 	return nil
+}
+
+// ToSolve returns the least bytes that any question about a chain takes, besides the
+// chain. The thriftiest route, stepping in discrete time, keeps a few numbers for each
+// state and for each transition.
+func ToSolve(states, transitions int) float64 {
+	const perState, perTransition = 8, 2
+	return 8 * (perState*float64(states) + perTransition*float64(transitions))
 }
 
 // room is what one limit leaves.

@@ -13,6 +13,7 @@ import (
 	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/remainder"
 	"github.com/slowchain/slowchain/numeric/internal/summation"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 // A Solver is the series route. Its zero value raises the order until the
@@ -55,7 +56,8 @@ func (s Solver) FixedOrder() (order int, fixed bool) {
 }
 
 // Solve sums the series. The problem has its initial law.
-func (s Solver) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
+func (s Solver) Solve(ctx context.Context, p *problem.Problem) (_ [][]problem.Answer, err error) {
+	defer vec.Recover(&err) // the direct method may still have room
 	_, fixed := s.FixedOrder()
 	if p.Since != nil {
 		return problem.ByDifferences(ctx, p, fixed, s)

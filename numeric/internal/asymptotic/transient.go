@@ -11,6 +11,7 @@ import (
 	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/remainder"
 	"github.com/slowchain/slowchain/numeric/internal/summation"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
 const (
@@ -59,10 +60,11 @@ func (j *job) transient(ctx context.Context) ([][]summation.Result, error) {
 		to := min(from+size, len(times))
 		c := <-workers
 		group.Go(func() {
+			defer func() { workers <- c }()
+			defer vec.Recover(&faults[from/size])
 			c.space.Reset()
 			c.failures = failures
 			faults[from/size] = c.fill(ctx, times[from:to], sums[from:to])
-			workers <- c
 		})
 	}
 	group.Wait()

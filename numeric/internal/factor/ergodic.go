@@ -27,7 +27,7 @@ type Ergodic struct {
 // NewErgodic returns storage for a factorization, which every Factor reuses.
 func (p *Plan) NewErgodic() *Ergodic {
 	all := carve(p.pattern.Len(), p.pattern.Len())
-	return &Ergodic{plan: p, lu: p.storage(), pi: all[0], slack: all[1]}
+	return &Ergodic{plan: p, lu: p.allocate(), pi: all[0], slack: all[1]}
 }
 
 // Factor replaces the generator by the one with the given off-diagonal entries,

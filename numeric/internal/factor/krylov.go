@@ -103,7 +103,7 @@ func (k *krylov) fallBack(cause error) error {
 		return cause
 	}
 	if k.direct == nil {
-		k.direct = k.rescue.storage()
+		k.direct = k.rescue.allocate()
 	}
 	err := k.direct.Factor(k.ctx, k.off, k.slack)
 	k.rescued = err == nil

@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/slowchain/slowchain/numeric/internal/vec"
+	"github.com/slowchain/slowchain/operators/memory"
 	"github.com/slowchain/slowchain/operators/sparse"
 )
 
@@ -85,8 +87,8 @@ func candidates(ctx context.Context, p *sparse.Pattern, limit float64) []*Plan {
 		}
 	}
 	// Ordering takes time and memory, so it is tried only if it may pay.
-	n, entries := float64(p.Len()), float64(len(p.Col))
-	if toBeat > orderingCost(p) && limit > 100*n+24*entries {
+	bytes := 100*float64(p.Len()) + 24*float64(len(p.Col))
+	if toBeat > orderingCost(p) && limit > bytes && memory.Check(bytes, "ordering") == nil {
 		if plan := planSparse(ctx, p, limit, toBeat); plan != nil {
 			plans = append(plans, plan)
 		}
@@ -145,5 +147,11 @@ func (p *Plan) New() LU {
 	if p.worthRelaxing() {
 		return newRelaxation(p)
 	}
+	return p.allocate()
+}
+
+// allocate returns the storage of the plan's own method.
+func (p *Plan) allocate() LU {
+	vec.Reserve(p.Bytes())
 	return p.storage()
 }

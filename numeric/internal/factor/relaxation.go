@@ -68,7 +68,7 @@ func (r *relaxation) Factor(ctx context.Context, off, slack []float64) error {
 		}
 	}
 	if r.sweeps = 0; r.lu == nil {
-		r.lu = r.plan.storage()
+		r.lu = r.plan.allocate()
 	}
 	return r.lu.Factor(ctx, off, slack)
 }
