@@ -44,8 +44,9 @@ func (b Batch[M]) Solve(ctx context.Context, measure Measure, opt Options) iter.
 
 		progress := &batchProgress{tell: opt.Progress, models: b.Len}
 		var window []*batchTask[M] // the next to be yielded, and those after it
+		grown := 0
 		start := func(i int) {
-			t := &batchTask[M]{Solved: Solved[M]{Index: i}, built: make(chan struct{}), first: make(chan struct{}), done: make(chan struct{})}
+			t := &batchTask[M]{Solved: Solved[M]{Index: i}, grown: grown, built: make(chan struct{}), first: make(chan struct{}), done: make(chan struct{})}
 			window = append(window, t)
 			opt := opt
 			opt.Progress = progress.ofOne()
@@ -62,6 +63,11 @@ func (b Batch[M]) Solve(ctx context.Context, measure Measure, opt Options) iter.
 				start(i + len(window))
 			}
 			<-head.done
+			for _, r := range head.Results {
+				if r.Truncation != nil {
+					grown = max(grown, r.Truncation.States)
+				}
+			}
 			if !yield(head.Solved, head.err) || head.err != nil {
 				return
 			}
@@ -75,6 +81,8 @@ func (b Batch[M]) Solve(ctx context.Context, measure Measure, opt Options) iter.
 type batchTask[M Model] struct {
 	Solved[M]
 	err error
+	// grown is the most states that an open range has come to in the batch, or 0.
+	grown int
 	// width is how many models of this size may be at work together.
 	width              int
 	built, first, done chan struct{}
@@ -84,7 +92,7 @@ func (t *batchTask[M]) run(ctx context.Context, b Batch[M], measure Measure, opt
 	defer close(t.done)
 	m, err := b.Model(ctx, t.Index)
 	if err == nil {
-		t.width = batchWidth(m)
+		t.width = batchWidth(m, t.grown)
 	}
 	close(t.built)
 	if t.err = err; err != nil {
@@ -106,16 +114,18 @@ func (t *batchTask[M]) run(ctx context.Context, b Batch[M], measure Measure, opt
 }
 
 // batchWidth allows more models than cores, so that no core waits for the slowest.
-func batchWidth(m Model) int {
-	const perCore = 4
-	if m == nil || m.Chain() == nil {
+// A chain with an open range is taken to grow to a few times the size of those before it.
+func batchWidth(m Model, grown int) int {
+	const perCore, growth = 4, 4
+	c, err := chainOf(m)
+	if err != nil || c.Truncation() != nil && grown == 0 {
 		return 1
 	}
-	c := m.Chain()
-	if c.Truncation() != nil { // each may grow to any size
-		return 1
+	size := c.Len() + len(c.Pattern.Col)
+	if c.Truncation() != nil {
+		size *= growth * (1 + grown/c.Len())
 	}
-	return min(batchSize/(1+c.Len()+len(c.Pattern.Col)), perCore*runtime.GOMAXPROCS(0))
+	return min(batchSize/(1+size), perCore*runtime.GOMAXPROCS(0))
 }
 
 // batchProgress adds up the progress of models that are solved at the same time.
