@@ -48,6 +48,14 @@ func (m *Model) WithBaseline(set map[string]string) (*Model, error) {
 	return m.choose(context.Background(), next)
 }
 
+// ResultNames lists the results that the file names.
+func (m *Model) ResultNames() (names []string) {
+	for _, p := range m.file.Results {
+		names = append(names, p.Name.Value)
+	}
+	return names
+}
+
 // Results returns the model's results in numbers, or nil if it has none. Package
 // numeric calls it. It builds the chain of the baseline, if that is used.
 func (m *Model) Results(ctx context.Context) (*chain.Results, error) {
@@ -149,13 +157,16 @@ func chosenResults(c *compiler, r recipe) (results []result, doubts []error) {
 		results = append(results, frames.compile(formula))
 	}
 	if r.choosesAll() {
+		var leftOut []string
 		for _, formula := range r.file.Results {
-			result := frames.compile(formula)
-			if result.usesBaseline() && len(r.baselineSet) == 0 {
-				doubts = append(doubts, formula.Name.Errorf("the result %s is left out: it uses baseline(…), and %w", result.name, ErrNoBaseline))
+			if result := frames.compile(formula); result.usesBaseline() && len(r.baselineSet) == 0 {
+				leftOut = append(leftOut, result.name)
 			} else {
 				results = append(results, result)
 			}
+		}
+		if leftOut != nil {
+			doubts = append(doubts, fmt.Errorf("results that use baseline(…) are left out (%s), as %w", strings.Join(leftOut, ", "), ErrNoBaseline))
 		}
 	}
 	if len(r.baselineSet) > 0 && !frames.baselineUsed {

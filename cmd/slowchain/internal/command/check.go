@@ -60,7 +60,7 @@ func (c *check) run(ctx context.Context, con *console) error {
 	m = onStates(m, found.Truncation)
 	subject := c.model.subject(m)
 	d := render.Diagnosis{Model: subject.Model, Description: m.Description(), Time: subject.Time, Eps: c.method.epsOf(m)[0], From: from, To: to,
-		Rewards: []string{}, Diagnosis: found, Warnings: append([]string{}, warningsOf(m)...), Name: m.Chain().States.Name}
+		Rewards: []string{}, Results: m.ResultNames(), Diagnosis: found, Warnings: append([]string{}, c.model.warnings(m)...), Name: m.Chain().States.Name}
 	for _, r := range m.Chain().Rewards {
 		d.Rewards = append(d.Rewards, r.Name)
 	}

@@ -43,9 +43,12 @@ func withRemedies(warnings []string, remedies map[string]numeric.Remedy) []strin
 	return hinted
 }
 
-func warningsOf(m *model.Model) (warnings []string) {
+// warnings returns a model's. A command that takes no results needs no baseline.
+func (f *modelFlags) warnings(m *model.Model) (warnings []string) {
 	for _, doubt := range m.Doubts() {
-		warnings = append(warnings, withHint(doubt))
+		if f.takesResults || !errors.Is(doubt, model.ErrNoBaseline) {
+			warnings = append(warnings, withHint(doubt))
+		}
 	}
 	return warnings
 }

@@ -22,6 +22,7 @@ type modelFlags struct {
 	initial          string
 	set, baseline    map[string]string
 	sweeps           []sweep
+	takesResults     bool
 
 	// These are set by read.
 	source source
@@ -54,6 +55,7 @@ func (f *modelFlags) initialFlag() cmdline.Flag {
 }
 
 func (f *modelFlags) resultFlags() []cmdline.Flag {
+	f.takesResults = true
 	return []cmdline.Flag{{Name: "result", Value: "NAME|FORMULA", Repeats: true, Group: questionGroup, Set: storeEach(&f.results, "result"),
 		Help: "a function of the expected rewards, as in 'square - mean^2'; may be repeated"}}
 }
@@ -167,7 +169,7 @@ func (f *modelFlags) load(ctx context.Context, con *console) (*model.Model, erro
 	if err != nil {
 		return nil, err
 	}
-	con.warn(warningsOf(m)...)
+	con.warn(f.warnings(m)...)
 	return m, nil
 }
 

@@ -105,7 +105,7 @@ func (s *study) build(ctx context.Context, i int) (*model.Model, error) {
 		return nil, err
 	}
 	if i == 0 {
-		s.console.warn(warningsOf(m)...) // they may explain a failure to solve
+		s.console.warn(s.model.warnings(m)...) // they may explain a failure to solve
 	}
 	return m, s.byState.checkSize(m.Chain().Len(), s.resultsPerReward(), len(s.points))
 }
@@ -129,7 +129,7 @@ func (s *study) add(answer *render.Answer, p point, m *model.Model, solved []num
 	}
 	vectors, err := s.byState.vectors(m, s.question.measure, results)
 	answer.Vectors = append(answer.Vectors, vectors...)
-	answer.Warnings = append(answer.Warnings, warningsOf(m)...)
+	answer.Warnings = append(answer.Warnings, s.model.warnings(m)...)
 	return err
 }
 

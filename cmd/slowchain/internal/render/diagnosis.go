@@ -19,6 +19,7 @@ type Diagnosis struct {
 	From        float64  `json:"from"`
 	To          float64  `json:"to"`
 	Rewards     []string `json:"rewards"`
+	Results     []string `json:"results,omitempty"`
 	*numeric.Diagnosis
 	Warnings []string `json:"warnings"`
 
@@ -43,6 +44,7 @@ func (d Diagnosis) Text(b *bytes.Buffer) {
 		fact("classes", d.classes(d.ClassesWithEvents))
 	}
 	fact("rewards", strings.Join(d.Rewards, ", "))
+	fact("results", strings.Join(d.Results, ", "))
 	fact("valid", fmt.Sprintf("from time %s to %s: rows add up, no entry is negative, rewards are defined", Number(d.From), Number(d.To)))
 	if len(d.Breaks) == 0 {
 		fact("breaks", "no step or kink in that stretch")
