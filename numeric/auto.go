@@ -8,6 +8,7 @@ import (
 	"github.com/slowchain/slowchain/numeric/internal/asymptotic"
 	"github.com/slowchain/slowchain/numeric/internal/periodic"
 	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/numeric/internal/work"
 )
 
 // auto meets the tolerance by the series where that works and costs less, and
@@ -25,8 +26,9 @@ func newAuto(series asymptotic.Solver) auto {
 const (
 	// fewSteps is about the number of products with the matrix that a series takes.
 	fewSteps = 48
-	// cheapSeries is a cost that is not worth a forecast of the direct method's.
-	cheapSeries = 1e5
+	// A series needs no forecast of the direct method's cost if its own is below
+	// cheapSeries, or below that of the fewProducts that any integration takes.
+	cheapSeries, fewProducts = 1e5, 128
 	// A series that is not promising may cost this share of the direct method.
 	longShotShare = 0.02
 	// If the first anchors of a curve would cost more than pilotShare of following the
@@ -85,7 +87,7 @@ func (t *attempt) Solve(ctx context.Context, p *problem.Problem) ([][]problem.An
 	if !asymptotic.Promising(p) {
 		share = longShotShare
 	}
-	limit := share * cheapSeries
+	limit := share * max(cheapSeries, fewProducts*work.CostsOf(p.Chain).Product)
 	cost := t.series.Cost(ctx, p, limit)
 	if cost.Total > limit {
 		limit = min(share*t.rival(), math.MaxFloat64)

@@ -152,6 +152,10 @@ func exactFamilies() []family {
 			s := g.station(g.logBetween(3, 300), 12, g.logBetween(0.05, 1), 0)
 			return g.poisson(12*s.length, false, s)
 		}},
+		{name: "long steps", tolerancesOnly: true, draw: func(g generator) trial {
+			s := g.station(g.logBetween(30, 400), 6, g.logBetween(3, 100), 0)
+			return g.poisson(6*s.length, false, s)
+		}},
 		{name: "fast waves", tolerancesOnly: true, draw: func(g generator) trial {
 			s := g.station(g.logBetween(3, 300), 2, g.logBetween(0.3, 3), g.between(0.1, 0.9))
 			return g.poisson(5*s.length, false, s)

@@ -22,9 +22,9 @@ import (
 
 const (
 	maxBlocks = 512 // tried; they double in width as long as they add little
-	// stayBudget is for the stays of single blocks, which are sought only if the
-	// one for all time is more than looseStay mixing times.
-	stayBudget, looseStay = 3e7, 1e3
+	// The stays of single blocks are sought only if the one for all time is more
+	// than looseStay mixing times. Each takes a few factorizations.
+	looseStay, maxStays = 1e3, 32
 	// A block that adds less than this share of the values is not worth halving.
 	negligibleShare = 1e-14
 )
@@ -35,7 +35,7 @@ type later struct {
 	p      *problem.Problem
 	anchor *Anchor
 	stay   float64 // the longest, over all time
-	spent  float64 // on stays
+	stays  int     // of single blocks, so far
 }
 
 // later bounds what is earned after the last sample. The bound is 0 only if no
@@ -66,6 +66,9 @@ func (v *Values) later(ctx context.Context) summation.Remainder {
 		}
 		to := min(from+width, w.length)
 		stay := l.stayWithin(ctx, from, to)
+		if math.IsInf(stay, 1) && l.stays == maxStays {
+			break
+		}
 		part := decay * l.earned(from, to, stay)
 		if width > narrowest && (part > little || stay > looseStay*narrowest && width > 16*narrowest) {
 			width /= 2
@@ -137,10 +140,10 @@ func (l *later) defined(elapsed float64) bool {
 // stayWithin returns the longest stay under the rates between two elapsed times.
 func (l *later) stayWithin(ctx context.Context, from, to float64) float64 {
 	a := l.anchor
-	if l.stay <= looseStay*a.Unit || l.spent > stayBudget {
+	if l.stay <= looseStay*a.Unit || l.stays == maxStays {
 		return l.stay
 	}
-	l.spent += mixing.Cost(a.Generator)
+	l.stays++
 	lo, hi := l.enclose(&a.Chain.Rates, from, to)
 	return min(l.stay, mixing.LongestStay(ctx, a.Generator, a.space.spare, lo, hi))
 }

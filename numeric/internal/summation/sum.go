@@ -155,6 +155,9 @@ func (s *summer) toTolerance(ctx context.Context) (estimate, error) {
 			}
 			break
 		}
+		if s.Tentative && order > MinOrder && s.stillFalling(order) {
+			continue
+		}
 		v, err := s.judge(ctx, order, order)
 		if err != nil {
 			return v, err
@@ -177,6 +180,15 @@ func (s *summer) toTolerance(ctx context.Context) (estimate, error) {
 		}
 	}
 	return best, nil
+}
+
+// stillFalling says that a term is too large for the sum to end with it, and that
+// the terms fall fast, so that the next order is sure to be wanted. That spares
+// the remainder of this one.
+func (s *summer) stillFalling(order int) bool {
+	const fast = 16 // over two orders
+	last := s.terms[order]
+	return math.Abs(last.Value) > 2*s.goal(s.partial(order)) && fast*last.Size < s.terms[order-2].Size
 }
 
 func (s *summer) result(v estimate) Result {
