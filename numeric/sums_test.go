@@ -41,9 +41,9 @@ func TestEachIntervalKeepsItsDigits(t *testing.T) {
 	for i, r := range solveAll(t, competing(t, "0", "1"), measure, Options{AbsTol: 1e-300})[1:] {
 		assertExact(t, math.Exp(-float64(i*i))-math.Exp(-float64((i+1)*(i+1))), r, i)
 	}
-	m, err := competing(t, "0", "1").WithInitial("a")
-	require.NoError(t, err)
-	for i, r := range solveAll(t, m, measure, Options{})[:2] {
+	c := *competing(t, "0", "1").Chain()
+	c.Initial = []float64{0, 1, 0}
+	for i, r := range solveAll(t, &c, measure, Options{})[:2] {
 		assert.Equal(t, float64(1-i), r.Value, "a start in the target counts once")
 	}
 }

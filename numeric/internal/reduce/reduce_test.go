@@ -53,7 +53,7 @@ func TestInfiniteWhereTheTargetMayBeMissed(t *testing.T) {
 
 // The trapezoid rule is exact for a linear reward, here one that cancels to 1 part in 1e4.
 func TestHalfCycleMeetsTheToleranceWhereItsPartsCancel(t *testing.T) {
-	p := problemtest.Parse(t, "time: discrete\nmatrix: [[1]]\nrewards: {r: t - 50 + 1e-4}\ninitial: 0")
+	p := problemtest.Parse(t, "time: discrete\nmatrix: [[1]]\nrewards: {r: t - 50 + 1e-4}\ninitial: [1]")
 	p.Horizons = []float64{100}
 	answers, err := reduce.HalfCycle{Route: direct.Solver{}, AtStart: direct.Solver{}}.Solve(t.Context(), p)
 	require.NoError(t, err)
