@@ -107,6 +107,9 @@ func Compare(ctx context.Context, m Model, measure Measure, sweep Sweep, opt Opt
 	if !sweep.HoldTheta && len(points) > 1 && anchorMoves(measure, opt.Start) {
 		warnAll(all, "the anchor's θ moves with eps, and the errors with it, so the slopes say little about the order: hold θ", HoldTheta)
 	}
+	if c.Events != nil {
+		warnAll(all, eventsLeftOut, 0)
+	}
 	var faults []error
 	for i, kind := range kinds {
 		if slices.Contains(kinds[:i], kind) {

@@ -34,11 +34,12 @@ func TestAnEventCountsAtTheStartAndNotAtTheEnd(t *testing.T) {
 			opt := Options{Eps: []float64{eps[0] / eps[1]}, ByState: true}
 			for _, r := range solveAll(t, m, Starts{Of: Cumulative{}, At: []float64{clock(-3), clock(3), clock(7), clock(29)}, Until: new(clock(29))}, opt) {
 				want := 29 - max(math.Round(*r.Start/clock(1)), 0)
-				assert.Equal(t, []float64{want, want}, []float64{r.Value, r.ByState[0]}, "every %v, eps %v", every, eps)
+				assertExact(t, want, r, every, eps)
+				assert.InDelta(t, want, r.ByState[0], r.ByStateError)
 			}
 			opt.Start, opt.ByState = clock(1003), false
 			for _, r := range solveAll(t, m, Horizons{Of: Cumulative{}, Lengths: []float64{clock(3), clock(6), clock(9), clock(12)}, Intervals: true}, opt) {
-				assert.Equal(t, 3.0, r.Value, "every %v, eps %v", every, eps)
+				assertExact(t, 3, r, every, eps)
 			}
 			opt.Start = clock(3)
 			assertExact(t, 3e9, solveOne(t, m, Cumulative{Horizon: clock(3e9)}, opt), every, eps)
@@ -56,8 +57,9 @@ events:
   - {every: 0.15, first: 0.3, moves: [{from: b, earn: {paid: 1000}}, {from: c, to: a, prob: t < 0.4, earn: {paid: 100}}]}
 initial: a`)
 	r := solveOne(t, m, Cumulative{Horizon: 0.35}, Options{ByState: true})
-	assert.Equal(t, []float64{111, 111, 110, 100}, append([]float64{r.Value}, r.ByState...))
-	assert.Equal(t, 11.0, solveOne(t, m, Hitting{Target: "c"}, Options{}).Value, "the target stops it between two events")
+	assertExact(t, 111, r)
+	assert.InDeltaSlice(t, []float64{111, 110, 100}, r.ByState, r.ByStateError)
+	assertExact(t, 11, solveOne(t, m, Hitting{Target: "c"}, Options{}), "the target stops it between two events")
 }
 
 const annuity = `
@@ -72,9 +74,11 @@ func TestAnnuitiesDue(t *testing.T) {
 	const alpha = 0.05
 	v := math.Exp(-0.03 - alpha)
 	for amount, want := range map[string][2]float64{ // the value, and its derivative in mu
-		"1":       {1 / (1 - v), -v / ((1 - v) * (1 - v))},
-		"t":       {v / ((1 - v) * (1 - v)), -v * (1 + v) / math.Pow(1-v, 3)},
-		"t == 90": {math.Pow(v, 90), -90 * math.Pow(v, 90)},
+		"1":              {1 / (1 - v), -v / ((1 - v) * (1 - v))},
+		"t":              {v / ((1 - v) * (1 - v)), -v * (1 + v) / math.Pow(1-v, 3)},
+		"mod(t, 7) == 0": {1 / (1 - math.Pow(v, 7)), -7 * math.Pow(v, 7) / math.Pow(1-math.Pow(v, 7), 2)},
+		"t <= 19":        {(1 - math.Pow(v, 20)) / (1 - v), 20*math.Pow(v, 20)/(1-v) - v*(1-math.Pow(v, 20))/((1-v)*(1-v))},
+		"t == 90":        {math.Pow(v, 90), -90 * math.Pow(v, 90)},
 	} {
 		m, err := parseModel(t, fmt.Sprintf(annuity, amount)).WithRespectTo("mu")
 		require.NoError(t, err)

@@ -109,7 +109,7 @@ func (q *question) problem(i int) (*problem.Problem, error) {
 		return nil, err
 	}
 	if c.Eps == 0 && c.Events != nil {
-		return nil, problem.Questionf("with eps 0, t stands still and events have no time on the clock: give an eps above 0")
+		return nil, errFrozenEvents
 	}
 	p.AbsTol = slices.Repeat([]float64{q.opt.AbsTol}, len(c.Rewards))
 	for k := 0; k < len(c.Rewards) && q.opt.AbsTol == 0; k++ {

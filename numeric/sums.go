@@ -111,7 +111,9 @@ func (m Starts) pose(q *question) error {
 			return err
 		}
 	}
-	q.starts, q.until, p.Start = m.At, m.Until, slices.Max(m.At) // the one that a time asked for may precede
+	// The times asked for are checked against the last start, and the first sets the tolerances.
+	q.starts, q.until, p.Start = m.At, m.Until, slices.Max(m.At)
+	defer func() { p.Start = slices.Min(m.At) }()
 	if m.Until == nil {
 		of, err := valueOf(m.Of)
 		if err != nil {
@@ -125,7 +127,7 @@ func (m Starts) pose(q *question) error {
 	if *m.Until < p.Start {
 		return problem.Questionf("the start %g is after the end, %g: start earlier or end later", p.Start, *m.Until)
 	}
-	return poseEnded(q, m.Of, []float64{*m.Until - p.Start})
+	return poseEnded(q, m.Of, []float64{*m.Until - slices.Min(m.At)})
 }
 
 // solveFromStarts returns the results from each start in turn. Those that one
@@ -134,6 +136,9 @@ func (q *question) solveFromStarts(ctx context.Context, p *problem.Problem, s pr
 	starts := slices.Compact(slices.Sorted(slices.Values(q.starts)))
 	problems := make([]*problem.Problem, len(starts))
 	for i, start := range starts {
+		if err := checkResolution(p.Chain, start); err != nil && p.IsSum() {
+			return nil, err
+		}
 		sub := *p
 		if sub.Start, problems[i] = start, &sub; q.until != nil {
 			sub.Horizons = []float64{*q.until - start}
@@ -196,7 +201,7 @@ func (q *question) backwardPass(ctx context.Context, problems []*problem.Problem
 func (q *question) reduced(route problem.Solver) problem.Solver {
 	if q.halfCycle {
 		_, fixed := q.series().FixedOrder()
-		return reduce.HalfCycle{Route: route, AtStart: startedOrPeriodic(newAuto(asymptotic.Solver{})), FixedOrder: fixed}
+		route = reduce.HalfCycle{Route: route, AtStart: startedOrPeriodic(newAuto(asymptotic.Solver{})), FixedOrder: fixed}
 	}
 	return reduce.HitLaw(reduce.Infinite(route))
 }
@@ -221,7 +226,7 @@ func plainOf(measure Measure, what string) (Measure, error) {
 	case Cumulative:
 		plain = !m.HalfCycle
 	case Hitting:
-		if m.Horizon != 0 {
+		if plain = !m.HalfCycle; m.Horizon != 0 {
 			return nil, problem.Questionf("%s rests on the series, which gives a hitting reward only without a horizon: leave that out", what)
 		}
 	}

@@ -95,8 +95,8 @@ func TestLawOfTheStateThatIsHit(t *testing.T) {
 
 func TestExpectationFromEveryState(t *testing.T) {
 	for _, r := range solveAll(t, parseModel(t, infiniteServer(0.1)), Transient{At: []float64{0.5, 1e4}, Values: true}, Options{}) {
-		for _, n := range []int{0, 7} { // each of those at the start is still there with probability exp(-t)
-			assert.InDelta(t, infiniteServerMean(0.1, *r.At)+float64(n)*math.Exp(-*r.At), r.ByState[n], r.ByStateError+1e-12)
+		for _, n := range []int{0, 7} { // each of those at the start is still there with probability exp(-2t)
+			assert.InDelta(t, infiniteServerMean(0.1, *r.At)+float64(n)*math.Exp(-2**r.At), r.ByState[n], r.ByStateError+1e-12)
 		}
 	}
 }

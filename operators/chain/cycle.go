@@ -34,13 +34,14 @@ func (c *Chain) Cycle(clock float64, others ...*Curve) Cycle {
 		return y
 	}
 	curves := append([]*Curve{&c.Rates, &c.Surplus}, others...)
+	var margin float64
 	for i := range c.Events {
 		e := &c.Events[i]
 		if y = y.join(e.cycle(c.Theta(clock))); !finite(y.Period) {
 			return y
 		}
 		if e.Every > 0 { // the others happen outside the cycle
-			curves = append(curves, &e.Step.Rates, &e.Step.Surplus)
+			curves, margin = append(curves, &e.Step.Rates, &e.Step.Surplus), max(margin, clearance*e.Every)
 		}
 	}
 	for _, curve := range curves {
@@ -51,7 +52,11 @@ func (c *Chain) Cycle(clock float64, others ...*Curve) Cycle {
 		if !ok {
 			return noCycle("the chain is given in a form that has no period")
 		}
-		if y = y.join(cyclic.Cycle(c.Theta(clock))); !finite(y.Period) {
+		z := cyclic.Cycle(c.Theta(clock))
+		if curve != &c.Rates { // an event on an end may belong to either side, or to neither
+			z.From, z.To = z.From+margin, z.To-margin
+		}
+		if y = y.join(z); !finite(y.Period) {
 			return y
 		}
 	}
