@@ -76,10 +76,7 @@ func (it *Integrator) stepContinuous(ctx context.Context, to float64) error {
 }
 
 func (it *Integrator) stepExplicit(ctx context.Context, to float64) error {
-	if it.uniformization == nil {
-		it.uniformization = newUniformization(it)
-	}
-	c, u, before := &it.choice, it.uniformization, it.Clock()
+	c, u, before := &it.choice, it.uniformized(), it.Clock()
 	err := u.step(ctx, to)
 	if err != nil {
 		return err

@@ -5,22 +5,21 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/slowchain/slowchain/numeric/internal/work"
 )
 
 // In discrete time an integrator takes the chain's own steps, and samples the
 // state at equal spacing. Once the samples lie on a polynomial it goes on in
 // strides, by the BDF.
 type sampling struct {
-	steps int // plain ones, since the last stride
+	steps    int // plain ones, since the last stride
+	stepCost float64
 	// spacing is the shortest stride that pays, or 0 until that is known.
 	spacing, count int
 	last           []float64 // the latest sample
 }
 
 const (
-	burst = 8 // plain steps in one call
+	burst = 8 // plain steps in one call, on all states
 	// fewSteps are taken before strides are even considered.
 	fewSteps = 512
 	// strideMargin keeps strides from the end of a stretch: the formula looks one
@@ -37,32 +36,18 @@ func (it *Integrator) stepDiscrete(ctx context.Context, to float64) error {
 		it.bdf.stop()
 		s.steps, s.count = 0, 0
 	}
-	if s.spacing == 0 && s.steps >= fewSteps && it.Ahead(it.end) > fewSteps && it.priceSolves() == nil {
-		s.spacing, s.steps = burst*int(min(max(math.Ceil(it.cost.bdfStep()/it.cost.plainStep()/burst), 2), 1e6)), 0
+	if s.spacing == 0 && s.steps >= fewSteps && it.Ahead(it.end) > fewSteps && it.pays(it.Ahead(to)*s.stepCost, func() bool {
+		return startupSteps*it.cost.bdfStep() < it.Ahead(it.end)*s.stepCost
+	}) {
+		s.spacing, s.steps = burst*int(min(max(math.Ceil(it.cost.bdfStep()/s.stepCost/burst), 2), 1e6)), 0
 	}
-	if s.spacing > 0 && s.steps%s.spacing == 0 && it.Ahead(it.end) > 16*float64(s.spacing) && it.sample() {
+	if s.spacing == 0 {
+		return it.plain(it.Ahead(to))
+	}
+	if s.steps%s.spacing == 0 && it.Ahead(it.end) > 16*float64(s.spacing) && it.sample() {
 		return nil
 	}
-	return it.plain(int(min(float64(burst-s.steps%burst), it.Ahead(to))))
-}
-
-// plain takes steps of the chain itself.
-func (it *Integrator) plain(steps int) error {
-	for range steps {
-		if err := it.evaluate(it.thetaAfter(0)); err != nil {
-			return err
-		}
-		it.explicit(it.x, 1, true)
-		for _, e := range it.estimate.live() {
-			it.explicit(it.view(e.now()), 1, false)
-		}
-		it.elapsed++
-		it.sampling.steps++
-		it.estimate.rounding += ulp / 4
-	}
-	it.Meter.Do(work.Steps, steps, 0)
-	it.noteStep(float64(steps))
-	return nil
+	return it.plain(min(float64(s.spacing-s.steps%s.spacing), it.Ahead(to)))
 }
 
 // sample adds the state to the history, and reports whether strides begin.

@@ -149,7 +149,7 @@ type factors struct {
 func (s *system) factor(ctx context.Context, h float64) error {
 	f := &s.factors
 	if f.lu == nil {
-		f.lu, f.off, f.slack = f.plan.New(), make([]float64, len(s.off[0])), make([]float64, s.n)
+		f.lu, f.off, f.slack = f.plan.New(), vec.Make[float64](len(s.off[0])), vec.Make[float64](s.n)
 	}
 	f.constant = slices.Equal(s.off[0], f.off)
 	same, shift := f.constant && f.step != 0, (1/h+s.leak)/s.beta

@@ -70,63 +70,99 @@ func (e *expansion) hold(values, kill []float64) {
 	}
 }
 
-// expand sets the terms from the fit. It overwrites scratch, which has the
-// length of the curve.
-func (e *expansion) expand(scratch []float64) {
+// assemble builds a term for some values of the drivers, with the constant part of
+// the curve or without. It overwrites the system's numbers.
+func (e *expansion) assemble(t *term, set entries, drivers []float64, constant bool) {
+	scratch := e.system.scratch
+	if e.matrix {
+		scratch, e.system.theta = e.system.off[0], math.NaN()
+	}
+	if clear(scratch); constant {
+		copy(scratch, e.curve.Const)
+	}
+	e.curve.add(scratch, drivers)
+	e.build(t, set, scratch, nil)
+}
+
+// expand sets the terms from the fit.
+func (e *expansion) expand() {
 	e.terms = append(e.terms[:0], &e.base)
 	c, set := e.curve, allEntries
 	e.values = append(e.values[:0], e.power(0)...)
 	if c.Width > min(mostDrivers, e.degree+2) {
-		e.addPowers(scratch)
-	} else if e.addDrivers(scratch); c.Width > 0 && len(e.terms) > c.Width {
+		e.addPowers()
+	} else if e.addDrivers(); c.Width > 0 && len(e.terms) > c.Width {
 		set = constantEntries
 	}
-	if e.base.values != nil && (c.Width == 0 || slices.Equal(e.values, e.drivers)) {
+	e.setBase(set)
+}
+
+// setBase builds the constant term for the values, unless it stands so.
+func (e *expansion) setBase(set entries) {
+	if e.base.values != nil && (e.curve.Width == 0 || slices.Equal(e.values, e.drivers)) {
 		return
 	}
-	copy(scratch, c.Const)
-	c.add(scratch, e.values)
-	e.build(&e.base, set, scratch, nil)
+	e.assemble(&e.base, set, e.values, true)
 	e.drivers, e.theta = append(e.drivers[:0], e.values...), math.NaN()
 }
 
 // addPowers adds a term for each power but the 0th.
-func (e *expansion) addPowers(scratch []float64) {
+func (e *expansion) addPowers() {
 	for j := 1; j <= e.degree; j++ {
 		if j > len(e.byPower) {
 			e.byPower = append(e.byPower, &term{polynomial: append(make([]float64, j), 1)})
 		}
-		clear(scratch)
-		e.curve.add(scratch, e.power(j))
-		e.build(e.byPower[j-1], varyingEntries, scratch, nil)
+		e.assemble(e.byPower[j-1], varyingEntries, e.power(j), false)
 	}
 	e.terms = append(e.terms, e.byPower[:e.degree]...)
 }
 
 // addDrivers adds a term for each driver that varies, and takes it out of the values.
-func (e *expansion) addDrivers(scratch []float64) {
-	if e.byDriver == nil {
-		e.byDriver = make([]*term, e.curve.Width)
-	}
-	for d, t := range e.byDriver {
+func (e *expansion) addDrivers() {
+	for d := range e.values {
 		var polynomial [maxDegree + 1]float64
 		for j := range e.degree + 1 {
 			polynomial[j] = e.power(j)[d]
 		}
-		if vec.AbsSum(polynomial[1:]) == 0 {
-			continue
+		if vec.AbsSum(polynomial[1:]) > 0 {
+			e.addDriver(d, polynomial[:e.degree+1])
 		}
-		if t == nil {
-			t = new(term)
-			unit := make([]float64, e.curve.Width)
-			unit[d] = 1
-			clear(scratch)
-			e.curve.add(scratch, unit)
-			e.build(t, entries(d), scratch, nil)
-		}
-		t.polynomial = append(t.polynomial[:0], polynomial[:e.degree+1]...)
-		e.byDriver[d], e.terms, e.values[d] = t, append(e.terms, t), 0
 	}
+}
+
+func (e *expansion) addDriver(d int, polynomial []float64) {
+	if e.byDriver == nil {
+		e.byDriver = make([]*term, e.curve.Width)
+	}
+	if e.byDriver[d] == nil {
+		unit := make([]float64, e.curve.Width)
+		e.byDriver[d], unit[d] = new(term), 1
+		e.assemble(e.byDriver[d], entries(d), unit, false)
+	}
+	t := e.byDriver[d]
+	t.polynomial, e.terms, e.values[d] = append(t.polynomial[:0], polynomial...), append(e.terms, t), 0
+}
+
+// separate gives each driver a term, whose polynomial is a number for sampleAt to set.
+func (e *expansion) separate() {
+	e.terms, e.degree = append(e.terms[:0], &e.base), 0
+	e.values = slices.Grow(e.values[:0], e.curve.Width)[:e.curve.Width]
+	for d := range e.values {
+		e.addDriver(d, []float64{0})
+	}
+	e.setBase(constantEntries)
+}
+
+func (e *expansion) sampleAt(theta float64) error {
+	if e.curve.Width == 0 {
+		return nil
+	}
+	e.system.Meter.Spend(fitCost(e.curve.Width) / nodes)
+	values, err := e.curve.Drivers(theta)
+	for d, v := range values {
+		e.byDriver[d].polynomial[0] = v
+	}
+	return err
 }
 
 // largest bounds a column over the step.
@@ -143,7 +179,7 @@ func (e *expansion) build(t *term, set entries, values, kill []float64) {
 	s.Meter.Spend(assemblyCost * float64(len(values)))
 	if !e.matrix {
 		if t.values == nil {
-			t.values = make([]float64, vec.BlockedLen(s.n))
+			t.values = vec.Make[float64](vec.BlockedLen(s.n))
 		}
 		copy(t.values[vec.Lanes:], values)
 		t.largest = vec.MaxAbs(values)
@@ -151,7 +187,7 @@ func (e *expansion) build(t *term, set entries, values, kill []float64) {
 	}
 	if l := e.layout(set); t.layout != l {
 		t.layout, t.values = l, vec.Make[float64](l.Len()+1)
-		t.out, t.spread = make([]float64, vec.BlockedLen(s.n)), make([]float64, vec.BlockedLen(s.n)/vec.Lanes)
+		t.out, t.spread = vec.Make[float64](vec.BlockedLen(s.n)), make([]float64, vec.BlockedLen(s.n)/vec.Lanes)
 	}
 	clear(t.spread)
 	start, l := s.Chain.Pattern.Start, t.layout

@@ -251,3 +251,41 @@ func TestDiscreteStrides(t *testing.T) {
 	assert.Less(t, bound, 1e-7)
 	assert.Less(t, counter.Count(work.Steps), int64(5000))
 }
+
+// The steps on the likely states are held against those on all, by rows.
+func TestDiscreteLikelyStates(t *testing.T) {
+	const steps = 700
+	s, _ := systemOf(t, `time: discrete
+parameters: {p: 1}
+states: {a: 0..80, b: 0..80}
+transitions:
+  - {when: a < 80, to: {a: a + 1}, prob: p*0.1*(1 + 0.5*sin(t/20))}
+  - {when: a > 0 and b < 80, to: {a: a - 1, b: b + 1}, prob: a/200}
+  - {when: b > 0, to: {b: b - 1}, prob: b/250*(1 + (t > 300)/10)}
+  - {prob: rest}
+rewards: {r: b*(p + cos(t)) + 1}
+initial: {a: 0, b: 0}
+`, true)
+	s.Alpha = 1e-3
+	for _, s.Backward = range []bool{false, true} {
+		to := float64(steps)
+		if s.Backward {
+			to = 0
+		}
+		want := method(byChoice).run(t, started(s, Tolerance{Step: 1e-14}, steps), to)
+		it := started(s, Tolerance{Step: 1e-14, Mass: 1e-8, Likely: true}, steps)
+		got := method(byChoice).run(t, it, to)
+		assert.Equal(t, s.Backward, it.uniformization.active.whole())
+		for track := range 2 {
+			x, bound := got.Vector(track, 0)
+			y, blur := want.Vector(track, 0)
+			assert.Less(t, it.norm(floats.SubTo(make([]float64, len(x)), x, y)), bound+blur)
+			assert.Less(t, bound, 1e-6*it.norm(y))
+			if !s.Backward {
+				value, bound := got.Integral(track, 0)
+				exact, blur := want.Integral(track, 0)
+				assert.InDelta(t, exact, value, bound+blur)
+			}
+		}
+	}
+}

@@ -16,10 +16,12 @@ import (
 //
 // Its vectors are blocked, and 0 outside the active set.
 type recurrence struct {
-	u          *uniformization
-	mean, gain float64 // μ and 1/Λ
-	degree     int
-	products   []product
+	u *uniformization
+	// A term is keep times the last, and gain times its products. It adds length times
+	// the integrands. In continuous time the last two are 1/Λ, and mean is μ.
+	keep, gain, length, mean float64
+	degree                   int
+	products                 []product
 
 	// These are by track. ring holds the recent terms, backward and twice over, so
 	// that x_k, x_{k-1}, ... stand side by side.
@@ -105,9 +107,10 @@ func (r *recurrence) clearBlocks(blocks []int32) {
 
 // plan lists the products for a step. A track gets those of each track up to it
 // with the matching derivative.
-func (r *recurrence) plan(h, mean float64) {
+func (r *recurrence) plan(keep, gain, length, mean float64) {
 	u := r.u
-	r.mean, r.gain, r.degree, r.used, r.products = mean, h/mean, 0, 0, r.products[:0]
+	r.keep, r.gain, r.length, r.mean = keep, gain, length, mean
+	r.degree, r.used, r.products = 0, 0, r.products[:0]
 	for _, e := range u.all {
 		r.degree = max(r.degree, e.degree)
 	}
@@ -181,9 +184,16 @@ func (r *recurrence) fallingPowers(dst *[maxDegree + 1]float64, k int) {
 	}
 }
 
-// advance adds weight times term k to the total, and makes the next. Backward,
-// source is the integrand that the column has, or -1. It returns the mass of
-// term k on the edge of the active set, by track.
+// sourceOf returns the integrand that a column has as its source, or -1.
+func (r *recurrence) sourceOf(x column) int {
+	if r.u.Backward {
+		return x.index
+	}
+	return -1
+}
+
+// advance adds weight times term k to the total, and makes the next, with a
+// source. It returns the mass of term k on the edge of the active set, by track.
 func (r *recurrence) advance(k int, weight float64, source int) (edge [2]float64) {
 	u := r.u
 	r.k, r.weight = k, weight
@@ -257,7 +267,7 @@ func (r *recurrence) integrate(falling *[maxDegree + 1]float64) {
 		for j, c := range p.polynomial {
 			sum += c * falling[j] * p.dots[j]
 		}
-		r.q[p.to*r.u.integrals+p.integrand] += r.gain * sum
+		r.q[p.to*r.u.integrals+p.integrand] += r.length * sum
 	}
 }
 
@@ -295,14 +305,14 @@ func (r *recurrence) pass(blocks []int32, dots []float64) {
 		switch {
 		case p.to != track: // the constant term of the generator comes first
 			track = p.to
-			p.layout.Product(next, 1-r.gain*r.u.leak, x, r.gain, p.values, x, blocks)
+			p.layout.Product(next, r.keep, x, r.gain, p.values, x, blocks)
 			if r.weight != 0 {
 				vec.CombineBlocks(r.total[track], []float64{1, r.weight}, [][]float64{r.total[track], x}, blocks)
 			}
 		case p.layout != nil && p.factor != 0:
 			p.layout.Product(next, 1, next, r.gain*p.factor, p.values, p.operand, blocks)
 		case p.layout == nil && p.factor != 0:
-			vec.CombineBlocks(next, []float64{1, r.gain * p.factor}, [][]float64{next, p.values}, blocks)
+			vec.CombineBlocks(next, []float64{1, r.length * p.factor}, [][]float64{next, p.values}, blocks)
 		case p.layout == nil && dots != nil:
 			dots[i] += vec.DotBlocks(x, p.values, blocks)
 		}

@@ -57,7 +57,8 @@ func (s *series) prepare(h float64) {
 		floor /= max(vec.MaxAbs(u.Tol.Weights), 1)
 	}
 	s.poisson.set(max(u.rate*h, leastMean), max(floor, tiny))
-	s.plan(h, s.poisson.mean)
+	gain := h / s.poisson.mean
+	s.plan(1-gain*u.leak, gain, gain, s.poisson.mean)
 	clear(s.lost)
 	s.front, s.rounding, s.terms = 0, 0, 0
 }
@@ -75,10 +76,7 @@ func (s *series) scalesOf(x column) [2]float64 {
 func (s *series) sum(ctx context.Context, x, next, local column) (outcome, error) {
 	u, p := s.u, &s.poisson
 	s.load(x)
-	scales, source := s.scalesOf(x), -1
-	if u.Backward {
-		source = x.index
-	}
+	scales, source := s.scalesOf(x), s.sourceOf(x)
 	tol, skipped := truncationShare*u.Tol.Step, 0.0
 	if u.likely {
 		tol, skipped = min(tol, u.allowance/4), u.allowance/8/p.mean
@@ -107,7 +105,7 @@ func (s *series) sum(ctx context.Context, x, next, local column) (outcome, error
 				size = before / 8
 			}
 			if last || math.IsNaN(size) || sure && size <= tol && s.frontIsSmall(next, local, scales[0]) {
-				s.conclude(k, weight, growth, next, local)
+				s.record(k, weight, growth, next, local)
 				return converged, nil
 			}
 			judged, due, perWeight, before = k, 2*k, size/weight, size
@@ -117,7 +115,7 @@ func (s *series) sum(ctx context.Context, x, next, local column) (outcome, error
 			s.lose(x.index, mass*scales[0], mass*scales[1])
 			mass = 0
 		}
-		if edge := s.advance(k, mass, source); edge != [2]float64{} && !s.guardEdge(k, edge, scales) {
+		if edge := s.advance(k, mass, source); edge != [2]float64{} && !s.guardEdge(edge, scales, s.reach(k), seriesTerms(p.mean)) {
 			return tooFast, nil
 		}
 		if unchecked += s.termCost(); unchecked > checkEvery {
@@ -178,8 +176,8 @@ func (s *series) frontIsSmall(next, local column, scale float64) bool {
 	return s.front <= s.u.allowance*scale
 }
 
-// conclude notes what a sum that ends with term k has found.
-func (s *series) conclude(k int, weight, growth float64, next, local column) {
+// record notes what a sum that ends with term k has found.
+func (s *series) record(k int, weight, growth float64, next, local column) {
 	u := s.u
 	s.terms = max(s.terms, k)
 	s.rounding = max(s.rounding, ulp*(1+float64(k)/4)*max(growth, 1))
@@ -189,18 +187,22 @@ func (s *series) conclude(k int, weight, growth float64, next, local column) {
 	}
 }
 
-// guardEdge books what term k, with a mass on the edge, has lost from the active
-// set. If that is too much it enlarges the set instead, and completes the next
-// term there. It reports false if Λ is too low for the new states.
-func (s *series) guardEdge(k int, mass, scales [2]float64) bool {
-	u, a, p := s.u, &s.u.active, &s.poisson
-	// The later terms will miss the mass. Past the end of the step, which is at term
-	// μ, the polynomials may pass Λ.
-	reach := p.tail[k+1]
+// reach returns the weight of the terms that will miss what term k loses. Past the
+// end of the step, which is at term μ, the polynomials may pass Λ.
+func (s *series) reach(k int) float64 {
+	reach := s.poisson.tail[k+1]
 	for range s.degree {
-		reach *= max(float64(k)/p.mean, 1)
+		reach *= max(float64(k)/s.mean, 1)
 	}
-	allowed := u.allowance / 2 / (p.mean + 6*math.Sqrt(p.mean)) / reach
+	return reach
+}
+
+// guardEdge books what the last pass has lost from the active set, for one of so
+// many terms with a mass on the edge. If that is too much it enlarges the set instead,
+// and completes the pass there. It reports false if Λ is too low for the new states.
+func (s *series) guardEdge(mass, scales [2]float64, reach, terms float64) bool {
+	u, a := s.u, &s.u.active
+	allowed := u.allowance / 2 / terms / reach
 	weigh := func(blocks []int32) (share float64) {
 		for t := range u.tracks {
 			mass[t] = vec.AbsSumBlocks(s.recent[t][1], blocks)
@@ -214,7 +216,7 @@ func (s *series) guardEdge(k int, mass, scales [2]float64) bool {
 		least := allowed / slack / float64(len(a.edge))
 		u.Meter.Spend(growthCost * float64(len(a.edge)))
 		added := a.grow(func(b int32) bool { return weigh([]int32{b}) > least })
-		if u.fastestIn(added)*s.gain > 1 {
+		if !u.discrete && u.fastestIn(added)*s.gain > 1 {
 			return false
 		}
 		s.pass(added, nil)

@@ -108,7 +108,7 @@ func newSystem(def System) *system {
 	s := &system{
 		System: def, shape: shape{n: c.Len(), tracks: 1, columns: 1, integrals: len(def.Integrands[0])},
 		discrete: c.Time == chain.Discrete, beta: 1, leak: def.Alpha, theta: math.NaN(),
-		sampler: c.NewSampler(), scratch: make([]float64, c.Len()),
+		sampler: c.NewSampler(), scratch: vec.Make[float64](c.Len()),
 	}
 	if s.Backward {
 		s.columns, s.integrals = max(s.Columns, s.integrals, 1), 0
@@ -124,9 +124,9 @@ func newSystem(def System) *system {
 		s.tracks, s.rates[1] = 2, CurveOf(&c.Tangent.Rates)
 	}
 	for t := range s.tracks {
-		s.off[t], s.kill[t] = vec.Make[float64](len(c.Pattern.Col)), make([]float64, s.n)
+		s.off[t], s.kill[t] = vec.Make[float64](len(c.Pattern.Col)), vec.Make[float64](s.n)
 		for range s.Integrands[t] {
-			s.integrands[t] = append(s.integrands[t], make([]float64, s.n))
+			s.integrands[t] = append(s.integrands[t], vec.Make[float64](s.n))
 		}
 	}
 	for i, stopped := range s.Stopped {

@@ -58,7 +58,11 @@ const (
 // it acts only over about the last √μ jumps. The factor is from the calibration.
 func fitEffect(mean float64) float64 { return (1 + math.Sqrt(mean)) / 8 }
 
-func newUniformization(it *Integrator) *uniformization {
+// uniformized returns the integrator's method, which it makes when first needed.
+func (it *Integrator) uniformized() *uniformization {
+	if it.uniformization != nil {
+		return it.uniformization
+	}
 	u := &uniformization{Integrator: it, active: newActiveSet(it.n), smooth: math.Inf(1)}
 	for t := range it.tracks {
 		u.generators[t] = newExpansion(it.system, &it.rates[t], true)
@@ -67,7 +71,7 @@ func newUniformization(it *Integrator) *uniformization {
 		}
 		u.all = append(append(u.all, u.generators[t]), u.sources[t]...)
 	}
-	u.series = newSeries(u)
+	u.series, it.uniformization = newSeries(u), u
 	return u
 }
 
@@ -172,13 +176,8 @@ func (u *uniformization) expand(h float64, refit bool) (factor float64, err erro
 		factor = min(max(factor, math.Pow(worthwhile, float64(spare))), mostFactor)
 	}
 	if excess <= 1 || h <= max(u.shortest(), 64*ulp*math.Abs(u.Clock())) {
-		u.theta = math.NaN()
 		for _, e := range u.all {
-			scratch := u.scratch
-			if e.matrix {
-				scratch = u.off[0]
-			}
-			e.expand(scratch)
+			e.expand()
 		}
 	}
 	return factor, nil
@@ -315,18 +314,23 @@ func (u *uniformization) attempt(ctx context.Context, h float64) (outcome, error
 	}
 	u.addLocal(u.local)
 	e.rounding += s.rounding
-	e.steps++
+	u.conclude(h, func(track, k int) float64 { return u.sources[track][k].largest() })
+	u.Meter.Do(work.Steps, 1, 0)
+	return converged, nil
+}
 
-	// What was lost in the step may have been lost at its start or at its end.
+// conclude books what a step of length h has lost, which it may have done at its
+// start or at its end. largest bounds an integrand over the step.
+func (u *uniformization) conclude(h float64, largest func(track, k int) float64) {
+	s, e := u.series, &u.estimate
+	e.steps++
 	vec.Axpy(1, s.lost, e.missing)
 	missing := e.missing[0]
 	e.missing[0] += s.front
-	u.integrateMissing(h, func(track, k int) float64 { return u.sources[track][k].largest() })
+	u.integrateMissing(h, largest)
 	e.missing[0] = missing
 	u.noteStep(h)
 	vec.Axpy(-math.Expm1(-u.Alpha*h), s.lost, e.missing)
-	u.Meter.Do(work.Steps, 1, 0)
-	return converged, nil
 }
 
 // bookFits counts the errors of the polynomials.
