@@ -40,6 +40,7 @@ func NewDiagonals(n int, entries func(yield func(row, column int32))) (*Diagonal
 		rows[i+1] += rows[i]
 	}
 	count := rows[length+1]
+	Reserve(4 * (4*int64(count) + int64(length)))
 	columns, places := make([]int32, count), make([]int32, 0, count)
 	entries(func(row, column int32) {
 		next := &rows[Lanes+row+1]
