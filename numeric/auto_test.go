@@ -92,8 +92,9 @@ func (s sampleQuestion) load(t testing.TB) Model {
 	return m
 }
 
+// solve gives an absolute tolerance, since without one auto seeks more digits than the others.
 func (s sampleQuestion) solve(ctx context.Context, m Model, method Method) (results []Result, met bool) {
-	results, err := Solve(ctx, m, s.measure, Options{Method: method})
+	results, err := Solve(ctx, m, s.measure, Options{Method: method, AbsTol: 1e-9})
 	return results, err == nil && !slices.ContainsFunc(results, func(r Result) bool { return r.Missed || !r.Reliable })
 }
 

@@ -24,6 +24,7 @@ func TestSeriesSeesWhatComesLate(t *testing.T) {
 		"pulse":           {life("0", "1 + 1e43*exp(-(t - 200)^2)"), discounted, 2 + 1e43*math.Sqrt(math.Pi)*math.Exp(-100+1.0/16), false},
 		"within horizon":  {life("0", "1 + 1e42*(t > 200)"), Discounted{Alpha: 0.5, Horizon: 202}, 2 + 2e42*(math.Exp(-100)-math.Exp(-101)), false},
 		"infinite":        {life("0", "1 + 1e-60*exp(t)"), discounted, math.Inf(1), false},
+		"pole":            {life("0", "1 + 1/(t - 180)^2"), discounted, math.Inf(1), false},
 		"late reward":     {life("1", "1 + 1e43*(t > 100)"), dying, 1 + 1e43*math.Exp(-100), false},
 		"slow survivors":  {life("if(t < 60, 1, 1e-25)", "1"), dying, 1 + 1e25*math.Exp(-60), false},
 		"immortal":        {life("t < 60", "1"), dying, math.Inf(1), false},
@@ -44,18 +45,18 @@ func TestSeriesSeesWhatComesLate(t *testing.T) {
 	}
 }
 
-func TestValueWithoutDigitsSaysSo(t *testing.T) {
+func TestSmallValueGetsDigitsOrSaysSo(t *testing.T) {
 	m := parseModel(t, lifetime("continuous", "1 + t/100", "[1, 0]"))
-	want := math.Exp(-40 - 40*40.0/200)
-	if r := solveOne(t, m, at(40), Options{}); r.Error > fewDigits*want {
-		require.Len(t, r.Warnings, 1)
-		assert.Equal(t, LowerAbsTol, r.Remedies[r.Warnings[0]])
-	} else {
-		assert.InDelta(t, want, r.Value, r.Error)
-	}
-	r := solveOne(t, m, at(40), Options{AbsTol: 1e-300})
-	assert.InEpsilon(t, want, r.Value, 1e-6)
+	r := solveOne(t, m, at(100), Options{})
+	assert.InEpsilon(t, math.Exp(-150), r.Value, 1e-6)
 	assert.Empty(t, r.Warnings)
-	assert.Empty(t, solveOne(t, m, at(40), Options{AbsTol: 1e-9}).Warnings, "the tolerance was asked for")
-	assert.Empty(t, solveOne(t, m, at(1), Options{}).Warnings)
+	assert.Empty(t, solveOne(t, m, at(100), Options{AbsTol: 1e-9}).Warnings, "the tolerance was asked for")
+
+	// The default is far above the answer if the reward is huge in a state that is seldom seen.
+	r = solveOne(t, parseModel(t, lifetime("continuous", "1", "[exp(t), 0]")), at(100), Options{})
+	assert.InEpsilon(t, 1, r.Value, 1e-6)
+
+	r = solveOne(t, m, at(100), Options{Method: Series})
+	require.Len(t, r.Warnings, 1)
+	assert.Equal(t, LowerAbsTol, r.Remedies[r.Warnings[0]])
 }

@@ -15,7 +15,13 @@ import (
 
 // route returns the solver for the question. This is the one place where routes
 // and their wrappers are composed.
-func (q *question) route() problem.Solver { return q.truncated(q.finiteRoute()) }
+func (q *question) route() problem.Solver {
+	route := q.truncated(q.finiteRoute())
+	if q.opt.Method == Auto && q.opt.AbsTol == 0 {
+		return significant(route)
+	}
+	return route
+}
 
 // finiteReference returns the route of a method on finitely many states, without
 // the options of the series.
@@ -27,8 +33,10 @@ func (q *question) finiteRoute() problem.Solver {
 	series := q.series()
 	_, fixed := series.FixedOrder()
 	return quadrature.Solver{
-		Route:      q.reduced(startedOrPeriodic(q.method(series))),
-		Again:      func(answers [][]problem.Answer) problem.Solver { return q.reduced(startedOrPeriodic(q.repeat(answers))) },
+		Route: q.reduced(startedOrPeriodic(q.method(series))),
+		Again: func(answers [][]problem.Answer) problem.Solver {
+			return q.reduced(startedOrPeriodic(q.repeat(answers)))
+		},
 		FixedOrder: fixed,
 	}
 }

@@ -27,9 +27,11 @@ func TestCurveMeetsTheToleranceOnAnyThreads(t *testing.T) {
 		assert.False(t, r.Missed, "at %g", *r.At)
 	}
 	assert.Equal(t, Direct, alone[1].Method)
-	assert.NotEmpty(t, alone[120].Terms)
+	series := solveAll(t, m, measure, Options{Method: Series})
+	assert.True(t, series[120].Reliable && !series[120].Missed)
 	runtime.GOMAXPROCS(5)
 	assert.Equal(t, alone, solveAll(t, m, measure, Options{}))
+	assert.Equal(t, series, solveAll(t, m, measure, Options{Method: Series}))
 }
 
 func TestResultsComeInTheOrderAskedFor(t *testing.T) {

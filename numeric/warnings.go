@@ -2,7 +2,6 @@ package numeric
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/slowchain/slowchain/numeric/internal/problem"
@@ -31,10 +30,6 @@ const (
 
 const useAuto = "use the auto method, without an order"
 
-// fewDigits is the relative error above which a result that meets only the default
-// absolute tolerance says so.
-const fewDigits = 1e-3
-
 // explain sets the warnings of a result.
 func (q *question) explain(r *Result, p *problem.Problem, doubts []problem.Doubt) {
 	r.Warnings = []string{}
@@ -49,7 +44,7 @@ func (q *question) explain(r *Result, p *problem.Problem, doubts []problem.Doubt
 		r.warn("the series cannot meet the tolerance: use the auto method", 0)
 	case r.Missed:
 		r.warn(fmt.Sprintf("the error, %.2g, misses the tolerance: loosen it, or give an absolute one", r.Error), 0)
-	case q.opt.AbsTol == 0 && q.opt.Order == nil && q.opt.Derivatives == Exact && r.Error > max(fewDigits, p.Tol)*math.Abs(r.Value):
+	case q.opt.AbsTol == 0 && q.opt.Order == nil && q.opt.Derivatives == Exact && lacksDigits(p, r.Value, r.Error):
 		r.warn("a value this small gets few or no significant digits from the default absolute tolerance: for its digits, lower that", LowerAbsTol)
 	}
 }

@@ -74,8 +74,8 @@ func (v *Values) later(ctx context.Context) summation.Remainder {
 			width /= 2
 			continue
 		}
-		// The model may end, as a table does, once nothing in it matters.
-		ends := !l.defined(to)
+		// The model may end, as a table does, once nothing in it matters. A pole is no end.
+		ends := !l.defined(to) && !l.defined(to+width/math.E)
 		if !ends || problem.Finite(part) {
 			add(part)
 		}
