@@ -29,6 +29,9 @@ type Diagnosis struct {
 	TransientStates int     `json:"transient_states"`
 	// Period is that of the closed class if there is just one, otherwise 0.
 	Period int `json:"period"`
+	// Drifts says that no stationary law was found, as an open variable grows
+	// without bound or past the limit on memory.
+	Drifts bool `json:"drifts,omitempty"`
 	// Memory estimates the clock time in which the chain forgets by a factor
 	// e. It is 0 if the chain does not forget.
 	Memory float64 `json:"memory"`
@@ -104,7 +107,7 @@ func Check(ctx context.Context, m Model, from, to float64, opt Options) (*Diagno
 }
 
 func diagnose(ctx context.Context, p *problem.Problem, from, to float64) (*Diagnosis, error) {
-	p, err := onStationaryStates(ctx, p, from)
+	p, settles, err := onStationaryStates(ctx, p, from)
 	if err != nil {
 		return nil, err
 	}
@@ -137,7 +140,7 @@ func diagnose(ctx context.Context, p *problem.Problem, from, to float64) (*Diagn
 	if len(classes) == 1 {
 		d.Period = g.Period()
 	}
-	if factored && d.Period == 1 {
+	if d.Drifts = !settles && len(classes) == 1; factored && d.Period == 1 && settles {
 		if m := mixing.Of(g); problem.Finite(m.Tau) {
 			d.Memory = m.Relaxation()
 		}

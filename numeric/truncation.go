@@ -78,16 +78,17 @@ func (q *question) truncated(route problem.Solver) truncate.Solver {
 }
 
 // onStationaryStates returns a problem with no measure on the states that the
-// stationary law at a time needs. Where there is none, the chain stays as it is.
-func onStationaryStates(ctx context.Context, p *problem.Problem, clock float64) (*problem.Problem, error) {
+// stationary law at a time needs. Where none is found, the chain stays as it is.
+func onStationaryStates(ctx context.Context, p *problem.Problem, clock float64) (_ *problem.Problem, found bool, err error) {
 	if p.Chain.Truncation() == nil {
-		return p, nil
+		return p, true, nil
 	}
 	c, err := (&question{base: p}).truncated(nil).Stationary(ctx, p, clock)
 	if err != nil {
-		return p, ctx.Err()
+		return p, false, ctx.Err()
 	}
-	return p.On(c)
+	p, err = p.On(c)
+	return p, true, err
 }
 
 // onStatesOfSeries returns the problem on the states that its series needs, to an

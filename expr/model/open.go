@@ -118,7 +118,7 @@ func (s *search) coverWeights(from start) {
 }
 
 // thresholds returns, for each cut, the values of its variable at which a part of
-// some formulas last changes its branch, at time 0 and with the other variables
+// some formulas last changes its branch or sign, at time 0 and with the other variables
 // at their lowest.
 func thresholds(w *workspace, formulas ...*graph.Node) [][]float64 {
 	levels, seen := make([][]float64, len(w.cuts)), map[*graph.Node]bool{}
@@ -153,10 +153,10 @@ func thresholds(w *workspace, formulas ...*graph.Node) [][]float64 {
 // current point, or nil if it has none.
 func brancher(w *workspace, n *graph.Node) func() bool {
 	switch {
-	case n.Op.Compares() || n.Op == graph.Min || n.Op == graph.Max:
+	case n.Op.Compares() || n.Op == graph.Min || n.Op == graph.Max || n.Op == graph.Poisson:
 		return func() bool { return w.Eval(n.A) < w.Eval(n.B) }
-	case n.Op == graph.Abs:
-		return func() bool { return w.Eval(n.A) < 0 }
+	case n.Op == graph.Add || n.Op == graph.Sub: // as under abs, or at the centre of a bump or a sigmoid
+		return func() bool { return w.Eval(n) < 0 }
 	case n.Op == graph.Floor || n.Op == graph.Ceil:
 		return func() bool { return math.Abs(w.Eval(n.A)) < 1 }
 	case n.Op == graph.Lookup:

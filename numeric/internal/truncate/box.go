@@ -85,11 +85,14 @@ func newBox(p *problem.Problem, cuts chain.Cuts) *box {
 		}
 	}
 	for k, c := range cuts {
-		passed := b.highest[k] > c.Level
-		if passed || p.Chain.Initial != nil {
-			b.top[k] = mass{band: dot(b.band[k], p.Initial), beyond: dot(b.beyond[k], p.Initial), slope: abs(dot(b.band[k], p.InitialSlope))}
+		weigh := func(indicator []float64) mass {
+			weight := dot(indicator, p.Initial)
+			return mass{band: weight, beyond: weight, slope: abs(dot(indicator, p.InitialSlope))}
 		}
-		if !passed {
+		if b.top[k] = weigh(b.band[k]); p.Chain.Initial == nil {
+			b.top[k] = tailMass(c, b.top[k], weigh(b.beyond[k]))
+		}
+		if b.highest[k] <= c.Level {
 			clear(b.band[k])
 		}
 	}
@@ -208,17 +211,28 @@ func (b *box) indicators(arrival bool) (rewards []chain.Reward) {
 // masses reads the answers for the indicators.
 func (b *box) masses(answers []problem.Answer) []mass {
 	masses, each := make([]mass, len(b.cuts)), len(answers)/len(b.cuts)
-	for k := range masses {
-		band, m := answers[k*each], &masses[k]
-		m.band, m.beyond = magnitude(band.Estimate), abs(answers[(k+1)*each-1].Value)
-		if band.Slope != nil {
-			m.slope = magnitude(*band.Slope)
+	read := func(a problem.Answer) mass {
+		m := mass{band: magnitude(a.Estimate), beyond: abs(a.Value)}
+		if a.Slope != nil {
+			m.slope = magnitude(*a.Slope)
 		}
-		for j := 0; j < len(b.listed) && band.ByState != nil; j++ {
-			m.listed = max(m.listed, abs(band.ByState[b.listed[j]]))
+		for j := 0; j < len(b.listed) && a.ByState != nil; j++ {
+			m.listed = max(m.listed, abs(a.ByState[b.listed[j]]))
 		}
+		return m
+	}
+	for k, c := range b.cuts {
+		masses[k] = tailMass(c, read(answers[k*each]), read(answers[(k+1)*each-1]))
 	}
 	return masses
+}
+
+// tailMass combines the weights of the band and of the states beyond a cut. The
+// band overstates a steep tail by far, and a tail that falls at all over the width
+// of the range holds no more than that many times its first value.
+func tailMass(c chain.Cut, band, beyond mass) mass {
+	w := c.Width()
+	return mass{min(band.band, w*beyond.band), beyond.beyond, min(band.slope, w*beyond.slope), min(band.listed, w*beyond.listed)}
 }
 
 // magnitude returns the size of a value, or of its largest term: the high orders

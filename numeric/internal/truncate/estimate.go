@@ -140,7 +140,7 @@ func (g *growth) estimate(r *round) {
 			factors, allowed, errs := g.factors(r, i, k), g.allowed(a, k), &r.errors[i][k]
 			for cut := range r.cuts {
 				near, exit := g.weigh(r, g.nearMass(r, i, cut), i, k), triple{}
-				if r.exit != nil {
+				if r.exit != nil && (g.asked.IsSum() || g.asked.At[i] > g.asked.Start) {
 					exit = g.weigh(r, r.exit[cut], i, k)
 				}
 				for part := range errs {

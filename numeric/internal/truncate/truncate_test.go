@@ -75,6 +75,7 @@ func TestClosedForms(t *testing.T) {
 		"a walk":           {line{"0.3*p", "0", "0", "n", true}, at(400), 120, 120},
 		"a shut door":      {line{"100*(p - 1)", "n", "0", "n", false}, at(1), 0, 100 - 100*exp(-1)},
 		"a spread start":   {line{"0", "n", `{distribution: "poisson(n, 90*p)"}`, "n", false}, at(1), 90 / math.E, 90 / math.E},
+		"a far sigmoid":    {line{"30*p", "0", "0", "1 + logistic(n - 300)", false}, at(20), 2, 0},
 		"dying out early":  {line{"2*p*n", "n", "1", "n == 0", false}, at(40), 0.5, -0.5},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -184,6 +185,11 @@ func TestTermsAndTools(t *testing.T) {
 	require.NoError(t, err)
 	assert.Greater(t, diagnosis.Truncation.Highest[0].Value, 120.0)
 	assert.InEpsilon(t, 1, diagnosis.Memory, 0.2)
+
+	diagnosis, err = numeric.Check(t.Context(), parse(t, line{"2", "1", "0", "n", false}.text()), 0, 1, numeric.Options{})
+	require.NoError(t, err)
+	assert.True(t, diagnosis.Drifts)
+	assert.Zero(t, diagnosis.Memory)
 }
 
 func TestASchedule(t *testing.T) {
@@ -207,6 +213,18 @@ transitions:
 rewards: {r: a*b + c}
 initial: stationary`)
 	assertWithin(t, 1.0/8+1.0/3, solve(t, m, at(1), numeric.Options{}).Estimate)
+}
+
+func TestAPeriodicStart(t *testing.T) {
+	// The start is at the trough, and the peak has 20 times its mean.
+	m, err := parse(t, line{"100*p - 95*cos(t/10)", "n", "periodic", "n", false}.text()).WithRespectTo("p")
+	require.NoError(t, err)
+	r := solve(t, m, at(0), numeric.Options{})
+	assertWithin(t, 100-95/1.01, r.Estimate)
+	assertWithin(t, 100, r.Sensitivity.Estimate)
+
+	_, err = numeric.Solve(t.Context(), parse(t, line{"0.6 + 0.1*(-1)^mod(t, 2)", "0.2", "periodic", "n", true}.text()), at(0), numeric.Options{})
+	assert.ErrorContains(t, err, "no periodic law to start from: n grows")
 }
 
 // Each of 10 deliveries brings 20 units, and is paid for by the units that it finds.

@@ -110,6 +110,8 @@ func (d Diagnosis) applies() string {
 		return "only where no event falls within a sum or the chain's memory; auto answers the rest directly"
 	case len(d.Classes) > 1:
 		return fmt.Sprintf(rest, "several closed classes")
+	case d.Drifts:
+		return fmt.Sprintf(rest, "no stationary law within reach")
 	case d.Period > 1:
 		return fmt.Sprintf(rest, "a period")
 	}
