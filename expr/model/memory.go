@@ -7,8 +7,10 @@ const (
 	indexBytes  = 4
 	numberBytes = 8
 	termBytes   = 16
-	// nodeBytes is for an operation that depends on time: its node, and its step in a program.
-	nodeBytes = 220
+	// An operation that depends on time has a node, and is compiled to a step of a
+	// program. Both count the gaps that their growing lists leave in the heap.
+	nodeBytes, stepBytes = 130, 200
+	nameBytes            = 80 // of a state, with its place in a map
 )
 
 // fits reports whether the process may take more bytes. If not, the build is at an end.

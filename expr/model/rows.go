@@ -137,7 +137,7 @@ func (e *evaluator) assemble(rows rowSource) transitions {
 			d.append(&a.earned[k])
 		}
 	}
-	if e.fault() != nil {
+	if e.fault() != nil || !e.fits(e.Len()*stepBytes) {
 		return transitions{}
 	}
 	if warning := a.rescalingWarning(); warning != "" {

@@ -49,6 +49,9 @@ func readSnapshots(e *evaluator, data *dataFiles) transitions {
 	}
 	e.warnings = append(e.warnings, set.Warnings...)
 	if e.space.Len() == 0 {
+		if !e.fits(set.Len * nameBytes) {
+			return transitions{}
+		}
 		e.space = statespace.OfNames(set.Names, set.Len)
 	}
 	var snapshots []transitions

@@ -20,7 +20,7 @@ const (
 	// than the work that it serves.
 	small = 16 << 20
 	// reserve is kept back for small needs, stacks and the collector.
-	reserve = 16 << 20
+	reserve = 28 << 20
 )
 
 // Available returns the bytes that the process can allocate besides what it has,

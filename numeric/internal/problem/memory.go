@@ -12,6 +12,11 @@ import (
 )
 
 const (
+	// driverBytes is for the values and bounds of the few operations in a driver.
+	driverBytes = 400
+	// unreserved is the share of the least need that a route may allocate between
+	// two calls of [vec.Reserve]: about three vectors.
+	unreserved = 1. / 3
 	// A chain that needs less than this is solved without a look at the limits.
 	negligibleBytes = 256 << 10
 	// Garbage is worth collecting unless this many times the least need is free.
@@ -24,13 +29,14 @@ const (
 func WithinMemory[T any](p *Problem, solve func(*Problem) (T, error)) (found T, err error) {
 	defer vec.Recover(&err)
 	c := p.Chain
-	least := memory.ToSolve(c.Len(), len(c.Pattern.Col))
+	least := memory.ToSolve(c.Len(), len(c.Pattern.Col)) + driverBytes*float64(c.Rates.Width())
 	if least < negligibleBytes && c.Truncation() == nil {
 		return solve(p)
 	}
 	if err := memory.Check(least, fmt.Sprintf("any question about %d states", c.Len())); err != nil {
 		return found, fmt.Errorf("%w: use fewer states", err)
 	}
+	defer vec.KeepFree(int64(unreserved * least))()
 	left := memory.Available()
 	if left < ample*least {
 		runtime.GC()

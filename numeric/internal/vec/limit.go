@@ -14,25 +14,26 @@ import (
 // A refusal is the value of the panic.
 type refusal struct{ err error }
 
-const (
-	// checkEvery is how many bytes are allocated between two looks at the limits.
-	checkEvery = 16 << 20
-	// Not every vector comes from Make, so it leaves room for this many more of its
-	// size, or for mostHeadroom bytes.
-	headroom, mostHeadroom = 3, 512 << 20
-)
+// checkEvery is how many bytes are allocated between two looks at the limits.
+const checkEvery = 20 << 20
 
-var unchecked atomic.Int64 // bytes
+// The bytes allocated since the last look, and those that are to be kept free.
+var unchecked, headroom atomic.Int64
+
+// KeepFree has [Reserve] leave some bytes for what is allocated without it, until
+// release is called.
+func KeepFree(bytes int64) (release func()) {
+	headroom.Add(bytes)
+	return func() { headroom.Add(-bytes) }
+}
 
 // Reserve returns if the process can allocate this many bytes.
-func Reserve(bytes int64) { reserve(bytes, 0) }
-
-func reserve(bytes, spare int64) {
+func Reserve(bytes int64) {
 	if unchecked.Add(bytes) < checkEvery {
 		return
 	}
 	unchecked.Store(0)
-	if err := memory.Check(float64(bytes+spare+checkEvery), "going on with the question"); err != nil {
+	if err := memory.Check(float64(max(bytes+headroom.Load(), checkEvery)), "going on with the question"); err != nil {
 		panic(refusal{err})
 	}
 }

@@ -16,6 +16,11 @@ func TestAVectorThatDoesNotFitIsAnError(t *testing.T) {
 	}
 	assert.NoError(t, allocate(2*checkEvery))
 	assert.ErrorIs(t, allocate(1<<55), chain.ErrLimit)
+
+	release := KeepFree(1 << 55)
+	assert.ErrorIs(t, allocate(2*checkEvery), chain.ErrLimit)
+	release()
+	assert.NoError(t, allocate(2*checkEvery))
 }
 
 func TestRecoverPassesOtherPanicsOn(t *testing.T) {

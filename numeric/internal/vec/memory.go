@@ -11,16 +11,12 @@ const (
 )
 
 // Make returns n zeros, on huge pages if they are many. See [Recover] for too many.
-func Make[T any](n int) []T { return makeVectors[T](n, 1) }
-
-// makeVectors returns n zeros that are to hold a number of vectors.
-func makeVectors[T any](n, vectors int) []T {
+func Make[T any](n int) []T {
 	size := int(unsafe.Sizeof(*new(T)))
 	if n*size < worthHuge {
 		return make([]T, n)
 	}
-	bytes := int64(n) * int64(size)
-	reserve(bytes, min(headroom*bytes/int64(vectors), mostHeadroom))
+	Reserve(int64(n) * int64(size))
 	// A huge page has to be aligned, and is of use only if it is whole.
 	padding := 0
 	if n*size < 8*hugePage {
@@ -48,8 +44,7 @@ func (a *Arena) Vector(n int) []float64 {
 	// An odd number of cache lines keeps vectors out of each other's cache sets.
 	room := (n+7)&^7 | 8
 	if room > len(a.free) {
-		const together = 4
-		a.free = makeVectors[float64](max(hugePage/8, together*room), together)
+		a.free = Make[float64](max(hugePage/8, 4*room))
 	}
 	x := a.free[:n:n]
 	a.free = a.free[room:]
