@@ -85,7 +85,7 @@ func (w *workspace) forecast(b *budget, done int) {
 			0.9*float64(w.space.Len())/refinement*math.Sqrt(graph.MaxNodes/nodes)))
 	case nodes > graph.MaxNodes:
 		w.Err = outside(w.file.Name).Errorf("%w", graph.ErrTooManyNodes)
-	default:
-		w.fits((int(nodes) - w.Len()) * nodeBytes)
+	default: // for the rounds left if they can be forecast, and in any case until the next forecast
+		w.fits(int(max(nodes-float64(w.Len()), b.nodes.rate*float64(min(left, done)))) * nodeBytes)
 	}
 }
