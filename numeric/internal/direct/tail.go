@@ -190,11 +190,11 @@ func (f *future) integral(r *chain.Reward, rate func(from, to float64) float64, 
 	if from >= f.left {
 		return sum
 	}
-	if rest := f.piece(r, from, f.left, decay); problem.Finite(rest) {
+	if rest := f.piece(r, from, f.left, decay); steady && problem.Finite(rest) {
 		return sum + max(weight, leastWeight)*rest
 	}
-	// The reward grows without end. It has to have fallen behind the weight, or not
-	// have begun while a float64 could still hold that.
+	// Nothing closes the sum. Its pieces have to have died away, or not have begun
+	// while a float64 could still hold the weight.
 	if part > negligible*sum || sum == 0 && weight >= leastWeight {
 		return math.Inf(1)
 	}

@@ -50,6 +50,8 @@ func TestLateRewards(t *testing.T) {
 		{c, "1 + sin(t)", "0", "t > 70", 0, math.Exp(-71 + math.Cos(70))},
 		{c, "2*t", "0", "t > 9", 0, math.Exp(-81)},
 		{c, "if(t < 60, 1, 1e-30)", "1", "0", 0, 1 + 1e30*math.Exp(-60)},
+		{c, "if(t < 50, 1, 1e-20)", "1", "0", 0, 1 + 1e20*math.Exp(-50)},
+		{c, "if(t < 30, 1, 2/t)", "1", "0", 0, 1 + 29*math.Exp(-30)},
 		{d, "0.5", "0", "max(t - 100, 0)", 0, 2 * math.Pow(0.5, 100)},
 		{d, "0.5", "1 + 1e40*(t == 120)", "0", 0, 2 + 1e40*math.Pow(0.5, 120)},
 	} {
@@ -63,6 +65,8 @@ func TestLateRewards(t *testing.T) {
 func TestTailWithNoEnclosure(t *testing.T) {
 	for _, k := range []struct{ hazard, running string }{
 		{"if(t < 200, 1, 0)", "1"},
+		{"if(t < 50, 1, 1/t)", "1"},
+		{"if(t < 100, 1, (1 + sin(t))/t)", "1"},
 		{"1", "1 + 1/(t - 300)^2"},
 		{"1", "1 + exp(2*(t - 150))"},
 		{"1 + sin(t)", "1 + exp(t^2/200 - 30)"},

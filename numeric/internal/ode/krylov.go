@@ -84,8 +84,9 @@ func (k *krylov) reusable(h float64) bool {
 func (k *krylov) project(gamma, tau float64) bool {
 	x, d := k.x.flat, k.vector(0)
 	copy(d, x)
+	clear(k.view(d).allIntegrals()) // or their change would be rounded to their size
 	k.implicit(k.view(d), gamma, true)
-	vec.Axpy(-1, x, d)
+	vec.Axpy(-1, x[:k.vectors()*k.n], d)
 	k.setScales(k.view(d), gamma)
 	k.scale(d)
 	length := floats.Norm(d, 2)
@@ -171,7 +172,10 @@ func (k *krylov) assemble(y []float64, weight, gamma float64) float64 {
 	vec.Combine(k.next, y, k.basis)
 	// The last coordinate may be small by luck, so the one before counts too, as far
 	// as they have been falling.
-	before := y[max(m-2, 0)]
+	var before float64
+	if m > 1 {
+		before = y[m-2]
+	}
 	if m > 2 && math.Abs(before) < math.Abs(y[m-3]) {
 		before *= math.Abs(before / y[m-3])
 	}
