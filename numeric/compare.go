@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/numeric/internal/quadrature"
 	"github.com/slowchain/slowchain/numeric/internal/work"
 	"github.com/slowchain/slowchain/operators/chain"
 )
@@ -152,10 +153,10 @@ func (s Sweep) points(asked *chain.Results, measure Measure, opt Options) ([]swe
 
 // solve puts the questions to a route, and applies the functions.
 func (t sweepPoint) solve(ctx context.Context, route func(*question) problem.Solver) ([]Result, error) {
-	inputs, err := t.q.solve(ctx, t.q.truncated(startedOrPeriodic(route(t.q))))
+	inputs, err := t.q.solve(ctx, t.q.truncated(quadrature.OnPanels(startedOrPeriodic(route(t.q)))))
 	var baseline []Result
 	if err == nil && t.baseline != nil {
-		baseline, err = t.baseline.solve(ctx, t.baseline.truncated(startedOrPeriodic(route(t.baseline))))
+		baseline, err = t.baseline.solve(ctx, t.baseline.truncated(quadrature.OnPanels(startedOrPeriodic(route(t.baseline)))))
 	}
 	if err != nil {
 		return nil, err

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/numeric/internal/quadrature"
 	"github.com/slowchain/slowchain/numeric/internal/words"
 	"github.com/slowchain/slowchain/operators/chain"
 	"github.com/slowchain/slowchain/series"
@@ -109,6 +110,9 @@ func withoutTangent(c *chain.Chain) *chain.Chain {
 // evaluate returns the sum at each time, for each of the first few rewards.
 func (q *question) evaluate(ctx context.Context, p *problem.Problem, table *words.Table, rewards int) ([]Evaluation, error) {
 	p, err := q.onStatesOfSeries(ctx, p, table.Degree)
+	if err == nil {
+		p, err = quadrature.Split(ctx, p)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/slowchain/slowchain/numeric/internal/perturb"
 	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/numeric/internal/quadrature"
 )
 
 // SolveSchedule is [Solve] for the chain whose step k, counted from 0, uses
@@ -88,5 +89,5 @@ func newStepwise(m Model, measure Measure, opt Options, what string) (*question,
 func (q *question) perturbed(p perturb.Perturbation, reference problem.Solver) problem.Solver {
 	s := perturb.Solver{Perturbation: p, Derivatives: q.opt.derivatives(), Reference: reference}
 	s.Order, s.Fixed = q.series().FixedOrder()
-	return q.truncated(started(s))
+	return q.truncated(quadrature.OnPanels(started(s)))
 }

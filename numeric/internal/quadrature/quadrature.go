@@ -32,7 +32,7 @@ func (s Solver) Solve(ctx context.Context, asked *problem.Problem) ([][]problem.
 	if asked.Chain.Refine == nil {
 		return s.Route.Solve(ctx, asked)
 	}
-	p, err := split(ctx, asked)
+	p, err := Split(ctx, asked)
 	if err != nil {
 		return nil, err
 	}

@@ -137,3 +137,14 @@ func TestDerivatives(t *testing.T) {
 	_, err = m.WithRewards("x > c")
 	assert.ErrorContains(t, err, "no derivative in c, because it moves the jump")
 }
+
+func TestTheResearchToolsSplitToo(t *testing.T) {
+	m, hitting, want := load(t, white, origin, "1"), numeric.Hitting{Target: "x > 2"}, 1/unit.Survival(2)
+	results, err := numeric.SolveDifferences(t.Context(), m, hitting, numeric.Options{})
+	require.NoError(t, err)
+	assert.InEpsilon(t, want, results[0].Value, 1e-9)
+
+	results, err = numeric.SolveSchedule(t.Context(), m, hitting, func(int) float64 { return 1 }, numeric.Options{Order: new(1)})
+	require.NoError(t, err)
+	assert.InEpsilon(t, want, results[0].Value, 1e-9)
+}

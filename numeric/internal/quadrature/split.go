@@ -27,10 +27,22 @@ func Holds(c *chain.Chain, target string) bool {
 	return err == nil
 }
 
-// split returns the problem on panels that suit its target and its times.
-func split(ctx context.Context, p *problem.Problem) (*problem.Problem, error) {
+// OnPanels wraps a route that wants no estimate of the quadrature's error, and no
+// vector by state.
+func OnPanels(next problem.Solver) problem.Solver {
+	return problem.SolverFunc(func(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
+		p, err := Split(ctx, p)
+		if err != nil {
+			return nil, err
+		}
+		return next.Solve(ctx, p)
+	})
+}
+
+// Split returns the problem on panels that suit its target and its times.
+func Split(ctx context.Context, p *problem.Problem) (*problem.Problem, error) {
 	states, ok := p.Chain.States.(chain.Quadrature)
-	if !ok {
+	if !ok || p.Chain.Refine == nil {
 		return p, nil
 	}
 	c, err := states.Split(ctx, p.TargetText, thetas(p), p.ByState == problem.Values)
