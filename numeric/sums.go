@@ -203,7 +203,17 @@ func (q *question) reduced(route problem.Solver) problem.Solver {
 		_, fixed := q.series().FixedOrder()
 		route = reduce.HalfCycle{Route: route, AtStart: startedOrPeriodic(newAuto(asymptotic.Solver{})), FixedOrder: fixed}
 	}
-	return reduce.HitLaw(reduce.Infinite(route))
+	law := reduce.HitLaw{Route: reduce.Infinite(route)}
+	if q.opt.Method != Series {
+		law.Many = func(ctx context.Context, p *problem.Problem) ([]problem.Answer, error) {
+			p, err := start(ctx, p)
+			if err != nil {
+				return nil, err
+			}
+			return direct.HitLaws(ctx, p)
+		}
+	}
+	return law
 }
 
 // poseHalfCycle checks that a chain has cycles to halve.

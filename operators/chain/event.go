@@ -85,17 +85,20 @@ func (t *Times) Validate() error {
 func (e *Event) cycle(theta float64) Cycle {
 	if e.Every > 0 {
 		// Were there a time one period before the first, it would not happen.
-		if missing := e.First - e.Every; theta > missing+e.Slack(theta, 0) {
-			return Cycle{Period: e.Every, From: min(missing+e.Every*clearance, theta), To: math.Inf(1)}
+		if theta > e.First-e.Every+e.Slack(theta, 0) {
+			return Cycle{Period: e.Every, From: min(e.First, theta), To: math.Inf(1)}
 		}
-		return Cycle{From: math.Inf(-1), To: e.First, Cause: fmt.Sprintf("%s, which begins at t = %g", e.Name, e.First)}
+		return Cycle{From: math.Inf(-1), To: e.First, Cause: fmt.Sprintf("%s first occurs at t = %g", e.Name, e.First)}
 	}
 	k := e.Before(theta, 0)
 	now := e.Time(k) <= theta+e.Slack(theta, 0)
 	if now {
 		k++
 	}
-	y := Cycle{From: e.Time(k - 1), To: e.Time(k), Cause: e.Name}
+	y := Cycle{From: e.Time(k - 1), To: e.Time(k)}
+	if finite(y.To) {
+		y.Cause = fmt.Sprintf("%s occurs at t = %g", e.Name, y.To)
+	}
 	if k > 0 {
 		if y.From += clearance * min(y.To-y.From, max(math.Abs(y.From), 1)); !now {
 			y.From = min(y.From, theta)

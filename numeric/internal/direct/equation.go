@@ -73,9 +73,10 @@ func systemOf(ctx context.Context, p *problem.Problem, eq Equation) ode.System {
 // columnsOf returns the integrands of the transitions, or the payments of an event,
 // by track. earned picks their part of a reward, which may be nil.
 func columnsOf(p *problem.Problem, eq Equation, pattern *sparse.Pattern, tracks []track, leak float64, earned func(*chain.Reward) *chain.Curve) (columns [2][]ode.Curve) {
+	shared := sharedDrivers{}
 	for t, track := range tracks {
 		for k := 0; k < len(track.rewards) && p.IsSum(); k++ {
-			b := newIntegrand(p, pattern, eq.Stopped)
+			b := newIntegrand(p, pattern, eq.Stopped, shared)
 			if c := earned(&track.rewards[k]); c != nil {
 				b.addColumn(c)
 			}
@@ -85,7 +86,7 @@ func columnsOf(p *problem.Problem, eq Equation, pattern *sparse.Pattern, tracks 
 			columns[t] = append(columns[t], b.curve())
 		}
 		if eq.Lost {
-			b := newIntegrand(p, pattern, eq.Stopped)
+			b := newIntegrand(p, pattern, eq.Stopped, shared)
 			if t == 0 {
 				b.addConstant(leak)
 			}

@@ -16,6 +16,7 @@ type integrand struct {
 	p       *problem.Problem
 	pattern *sparse.Pattern // of the moves
 	stopped []bool
+	shared  sharedDrivers
 
 	constant []float64
 	terms    []chain.Term
@@ -33,14 +34,23 @@ type part struct {
 	onArrival bool
 }
 
+// sharedDrivers hold the last values of the drivers of each part, so that all the
+// integrands together evaluate them once.
+type sharedDrivers map[part]*lastValues
+
+type lastValues struct {
+	theta  float64
+	values []float64
+}
+
 // A summand is a weight times a factor.
 type summand struct {
 	weight float64
 	factor int32
 }
 
-func newIntegrand(p *problem.Problem, pattern *sparse.Pattern, stopped []bool) *integrand {
-	return &integrand{p: p, pattern: pattern, stopped: stopped, constant: make([]float64, p.Chain.Len()), factors: 1}
+func newIntegrand(p *problem.Problem, pattern *sparse.Pattern, stopped []bool, shared sharedDrivers) *integrand {
+	return &integrand{p: p, pattern: pattern, stopped: stopped, shared: shared, constant: make([]float64, p.Chain.Len()), factors: 1}
 }
 
 // use makes the drivers of a curve factors, and returns the first.
@@ -133,20 +143,41 @@ func (b *integrand) addFlow(rates *chain.Curve, into []bool, paid *chain.Curve) 
 // curve returns the finished column.
 func (b *integrand) curve() ode.Curve {
 	c := b.p.Chain
-	factors, values := make([]float64, b.factors), make([]float64, len(b.drivers))
-	factors[0] = 1
-	return ode.Curve{Const: b.constant, Terms: b.terms, Width: len(values), Drivers: func(theta float64) ([]float64, error) {
-		for _, part := range b.parts {
-			at := theta
-			if part.onArrival && c.Eps != 0 {
-				at = c.Theta(math.Round(theta/c.Eps) + 1)
-			}
-			if err := part.curve.Drivers.Taylor(factors[part.first:][:part.curve.Width()], at, 0); err != nil {
-				return nil, err
+	lasts := make([]*lastValues, len(b.parts))
+	for i, part := range b.parts {
+		if part.first = 0; b.shared[part] == nil {
+			b.shared[part] = &lastValues{math.NaN(), make([]float64, part.curve.Width())}
+		}
+		lasts[i] = b.shared[part]
+	}
+	factors, values, one := make([][2]*float64, len(b.drivers)), make([]float64, len(b.drivers)), 1.0
+	for d, pair := range b.drivers {
+		factors[d] = [2]*float64{&one, &one}
+		for i, part := range b.parts {
+			for side, factor := range pair {
+				if factor >= part.first && int(factor-part.first) < part.curve.Width() {
+					factors[d][side] = &lasts[i].values[factor-part.first]
+				}
 			}
 		}
-		for d, pair := range b.drivers {
-			values[d] = factors[pair[0]] * factors[pair[1]]
+	}
+	parts := b.parts
+	return ode.Curve{Const: b.constant, Terms: b.terms, Width: len(values), Drivers: func(theta float64) ([]float64, error) {
+		for i, part := range parts {
+			at, last := theta, lasts[i]
+			if last.theta == theta {
+				continue
+			}
+			if last.theta = math.NaN(); part.onArrival && c.Eps != 0 {
+				at = c.Theta(math.Round(theta/c.Eps) + 1)
+			}
+			if err := part.curve.Drivers.Taylor(last.values, at, 0); err != nil {
+				return nil, err
+			}
+			last.theta = theta
+		}
+		for d, pair := range factors {
+			values[d] = *pair[0] * *pair[1]
 		}
 		return values, nil
 	}}

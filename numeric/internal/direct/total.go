@@ -29,7 +29,7 @@ type total struct {
 	// A bound on the tails costs much, so it is sought only when the mass has fallen
 	// to low, as the last one asks, or the work has doubled to due.
 	low, due float64
-	first    float64 // the [total.firstChunk], once it is known
+	first    float64 // the [firstChunk], once it is known
 }
 
 const (
@@ -63,13 +63,13 @@ func solveSums(ctx context.Context, p *problem.Problem) ([][]problem.Answer, err
 	return answers, err
 }
 
-// last returns the clock time that no integration passes. Later than 1e100, a
+// lastClock returns the clock time that no integration passes. Later than 1e100, a
 // mass times a rate could underflow while the mass still matters.
-func (t *total) last() float64 {
-	if t.Discrete() {
-		return min(t.Start+t.Horizon(), problem.MaxSteps)
+func lastClock(p *problem.Problem) float64 {
+	if p.Discrete() {
+		return min(p.Start+p.Horizon(), problem.MaxSteps)
 	}
-	return min(t.Start+t.Horizon(), max(t.Start, 0)+1e100/max(t.Chain.Eps, 1))
+	return min(p.Start+p.Horizon(), max(p.Start, 0)+1e100/max(p.Chain.Eps, 1))
 }
 
 // pass takes the law through the horizons, or until the rest does not matter.
@@ -78,7 +78,7 @@ func (t *total) pass(ctx context.Context) (answers [][]problem.Answer, s shortfa
 	if err := t.collectAtStart(x); err != nil {
 		return nil, s, err
 	}
-	t.it.Start(x, t.Start, t.last())
+	t.it.Start(x, t.Start, lastClock(t.Problem))
 	t.begin()
 	answers = make([][]problem.Answer, t.Points())
 	for i, horizon := range t.Horizons {
@@ -178,22 +178,22 @@ func (t *total) follow(ctx context.Context, horizon float64) error {
 		return nil
 	}
 	if t.Since != nil { // no step may pass the end of an interval
-		it.Extend(min(horizon, t.last()))
+		it.Extend(min(horizon, lastClock(t.Problem)))
 	}
-	if !t.fades() && horizon <= t.last() {
+	if !t.fades() && horizon <= lastClock(t.Problem) {
 		return t.explain(it.Run(ctx, horizon))
 	}
 	if t.first == 0 {
-		t.first = t.firstChunk()
+		t.first = firstChunk(t.Problem, t.stopped)
 	}
 	law := it.Current().Vector(0, 0)
 	t.ended = true
 	for goal := t.Start; it.Ahead(horizon) > 0; {
 		fault := work.ErrTooLong
-		if it.Ahead(t.last()) > 0 {
+		if it.Ahead(lastClock(t.Problem)) > 0 {
 			// Heading for twice the time so far, a step cannot go far past what is needed.
 			if it.Ahead(goal) <= 0 {
-				goal = min(it.Clock()+max(it.Clock()-t.Start, t.first), horizon, t.last())
+				goal = min(it.Clock()+max(it.Clock()-t.Start, t.first), horizon, lastClock(t.Problem))
 			}
 			fault = it.Step(ctx, goal)
 		}
@@ -222,18 +222,18 @@ func (t *total) follow(ctx context.Context, horizon float64) error {
 }
 
 // firstChunk returns a time in which not much is lost.
-func (t *total) firstChunk() float64 {
-	first := 8 * jumpTime(t.Problem, t.Start)
-	if t.Alpha > 0 && (first == 0 || t.stopped == nil || first > 2/t.Alpha) {
-		first = 2 / t.Alpha
+func firstChunk(p *problem.Problem, stopped []bool) float64 {
+	first := 8 * jumpTime(p, p.Start)
+	if p.Alpha > 0 && (first == 0 || stopped == nil || first > 2/p.Alpha) {
+		first = 2 / p.Alpha
 	}
 	if first == 0 {
 		first = 1
 	}
-	if t.Discrete() {
+	if p.Discrete() {
 		return math.Ceil(first)
 	}
-	return max(first, 64*problem.Ulp*math.Abs(t.Start))
+	return max(first, 64*problem.Ulp*math.Abs(p.Start))
 }
 
 func (t *total) overflow() error {

@@ -1,6 +1,10 @@
 package problem
 
-import "github.com/slowchain/slowchain/operators/chain"
+import (
+	"slices"
+
+	"github.com/slowchain/slowchain/operators/chain"
+)
 
 // The parts of a reward, as [Problem.Collected] numbers them.
 const (
@@ -24,4 +28,18 @@ func (p *Problem) Paid(r *chain.Reward) (curves []*chain.Curve) {
 		}
 	}
 	return curves
+}
+
+// Zeroed returns a curve with some of its elements set to 0.
+func Zeroed(c chain.Curve, drop func(element int) bool) chain.Curve {
+	c.Const = slices.Clone(c.Const)
+	for i := range c.Const {
+		if drop(i) {
+			c.Const[i] = 0
+		}
+	}
+	if c.Terms = slices.DeleteFunc(slices.Clone(c.Terms), func(t chain.Term) bool { return drop(int(t.Index)) }); len(c.Terms) == 0 {
+		c.Drivers = nil
+	}
+	return c
 }

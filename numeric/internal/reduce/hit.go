@@ -2,55 +2,96 @@ package reduce
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/numeric/internal/vec"
 	"github.com/slowchain/slowchain/operators/chain"
 )
 
-// HitLaw adds the law of the state that is hit to the answers of a route. The
-// probability of a state is the undiscounted sum whose terminal reward is its
-// indicator. The law falls short of 1 by the probability that the sum ends with no hit.
-func HitLaw(route problem.Solver) problem.Solver {
-	return problem.SolverFunc(func(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
-		if p.Target == nil || p.ByState != problem.Law {
-			return route.Solve(ctx, p)
-		}
-		plain := *p
-		plain.ByState, plain.Work = problem.NoVector, p.Work.Part(0, 0.5)
-		answers, err := route.Solve(ctx, &plain)
-		if err != nil {
-			return nil, err
-		}
-		for _, byReward := range answers {
-			law := make([]float64, p.Chain.Len())
-			for k := range byReward {
-				byReward[k].ByState = law
-			}
-		}
-		states, size := entrances(p), max(indicatorValues/p.Chain.Len(), 1)
-		for from := 0; from < len(states); from += size {
-			some := states[from:min(from+size, len(states))]
-			sub := indicators(&plain, some)
-			sub.Work = p.Work.Part(0.5, 1).Nth(from/size, (len(states)+size-1)/size)
-			found, err := route.Solve(ctx, sub)
-			if err != nil {
-				return nil, err
-			}
-			for i := range answers {
-				addToLaw(answers[i], some, found[i])
-			}
-		}
-		return answers, nil
-	})
+// HitLaw adds the law of the state that is hit to the answers of a route. It falls
+// short of 1 by the probability that the sum ends with no hit.
+//
+// The probability of a state is the undiscounted sum whose terminal reward is its
+// indicator. That suits every route, and keeps the digits of a rare state, but each
+// state costs as much as a reward.
+type HitLaw struct {
+	Route problem.Solver
+	// Many, if not nil, is tried first where the target has many entrances. It
+	// returns for each point an answer that has only the law.
+	Many func(context.Context, *problem.Problem) ([]problem.Answer, error)
 }
 
 const (
+	fewEntrances = 8
 	// indicatorValues is how many elements the indicators of one solve may have.
 	indicatorValues = 1 << 22
 	// leastProbability is the absolute tolerance of a state, as a share of the relative one.
 	leastProbability = 1e-6
 )
+
+// Solve takes any problem.
+func (s HitLaw) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
+	if p.Target == nil || p.ByState != problem.Law {
+		return s.Route.Solve(ctx, p)
+	}
+	plain := *p
+	plain.ByState, plain.Work = problem.NoVector, p.Work.Part(0, 0.5)
+	answers, err := s.Route.Solve(ctx, &plain)
+	if err != nil {
+		return nil, err
+	}
+	plain.Work = p.Work.Part(0.5, 1)
+	laws, err := s.laws(ctx, &plain, entrances(&plain))
+	if err != nil {
+		return nil, err
+	}
+	for i, law := range laws {
+		for k := range answers[i] {
+			a := &answers[i][k]
+			a.ByState, a.ByStateError = law.ByState, law.ByStateError
+			if a.Reliable && !law.Reliable {
+				a.Reliable, a.Doubts = false, append(a.Doubts, law.Doubts...)
+			}
+		}
+	}
+	return answers, nil
+}
+
+// laws returns an answer for each point, with the probabilities of some states.
+func (s HitLaw) laws(ctx context.Context, p *problem.Problem, states []int) ([]problem.Answer, error) {
+	laws := make([]problem.Answer, p.Points())
+	for i := range laws {
+		laws[i].ByState, laws[i].Reliable = vec.Make[float64](p.Chain.Len()), true
+	}
+	if s.Many != nil && len(states) > fewEntrances {
+		found, err := s.Many(ctx, p)
+		for i, law := range found {
+			for _, state := range states {
+				laws[i].ByState[state] = max(law.ByState[state], 0)
+			}
+			laws[i].ByStateError = law.ByStateError
+		}
+		if !errors.Is(err, chain.ErrLimit) {
+			return laws, err
+		}
+	}
+	size := max(indicatorValues/p.Chain.Len(), 1)
+	for from := 0; from < len(states); from += size {
+		some := states[from:min(from+size, len(states))]
+		sub := indicators(p, some)
+		sub.Work = p.Work.Nth(from/size, (len(states)+size-1)/size)
+		found, err := s.Route.Solve(ctx, sub)
+		if err != nil {
+			return nil, err
+		}
+		for i := range laws {
+			addToLaw(&laws[i], some, found[i])
+		}
+	}
+	return laws, nil
+}
 
 // entrances lists the states of the target in which it can be entered.
 func entrances(p *problem.Problem) (states []int) {
@@ -77,15 +118,11 @@ func indicators(p *problem.Problem, states []int) *problem.Problem {
 	return sub
 }
 
-// addToLaw puts the probabilities of some states into the law that the answers share.
-func addToLaw(answers []problem.Answer, states []int, probabilities []problem.Answer) {
+func addToLaw(law *problem.Answer, states []int, probabilities []problem.Answer) {
 	for j, found := range probabilities {
-		answers[0].ByState[states[j]] = max(found.Value, 0)
-		for k := range answers {
-			a := &answers[k]
-			if a.ByStateError += found.Error; a.Reliable && !found.Reliable {
-				a.Reliable, a.Doubts = false, append(a.Doubts, found.Doubts...)
-			}
+		law.ByState[states[j]], law.ByStateError = max(found.Value, 0), law.ByStateError+found.Error
+		if law.Reliable && !found.Reliable {
+			law.Reliable, law.Doubts = false, found.Doubts
 		}
 	}
 }

@@ -1,11 +1,13 @@
 package reduce_test
 
 import (
+	"context"
 	"math"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/slowchain/slowchain/numeric/internal/asymptotic"
 	"github.com/slowchain/slowchain/numeric/internal/direct"
@@ -32,11 +34,37 @@ func TestEveryRouteGivesTheLawOfTheHit(t *testing.T) {
 	for _, route := range []problem.Solver{direct.Solver{}, asymptotic.Solver{}} {
 		p := problemtest.Until(t, problemtest.Parse(t, ruin), "n == 0 or n == 10")
 		p.ByState = problem.Law
-		answers, err := reduce.HitLaw(route).Solve(t.Context(), p)
+		answers, err := reduce.HitLaw{Route: route}.Solve(t.Context(), p)
 		require.NoError(t, err)
 		a := answers[0][0]
 		assert.InDeltaSlice(t, []float64{1 - top, 0, 0, 0, 0, 0, 0, 0, 0, 0, top}, a.ByState, a.ByStateError+1e-15)
 		assert.Less(t, a.ByStateError, 1e-6)
+	}
+}
+
+// From 0 the chain enters each of 20 states, at a rate or by an event, and is lost as often.
+func TestManyEntrancesTakeOnePass(t *testing.T) {
+	p := problemtest.Until(t, problemtest.Parse(t, `
+time: continuous
+states: {n: 0..21}
+transitions: [{when: n == 0, for: {k: 1..20}, to: k, rate: k/420}, {from: 0, to: 21, rate: 1/2}, {when: 0 < n < 21, to: 0, rate: 5}]
+events: [{at: 1, moves: [{when: n < 21, to: 7, prob: 1/2}]}]
+rewards: {r: 0}
+initial: 0`), "0 < n < 21")
+	p.ByState, p.Horizons, p.Since = problem.Law, []float64{1, math.Inf(1)}, []float64{-1, 1}
+	for _, many := range []func(context.Context, *problem.Problem) ([]problem.Answer, error){nil, direct.HitLaws} {
+		answers, err := reduce.HitLaw{Route: direct.Solver{}, Many: many}.Solve(t.Context(), p)
+		require.NoError(t, err)
+		for i, left := range []float64{1 - 1/math.E, 1 / math.E / 2} {
+			want := make([]float64, 22)
+			for k := range 21 {
+				want[k] = left * float64(k) / 420
+			}
+			want[7] += float64(i) * left
+			a := answers[i][0]
+			assert.LessOrEqual(t, floats.Distance(want, a.ByState, 1), a.ByStateError+1e-15)
+			assert.Less(t, a.ByStateError, 1e-6)
+		}
 	}
 }
 
