@@ -34,7 +34,7 @@ func startSpan(p *problem.Problem) (span, error) {
 	case rates.Repeats() && !y.Repeats():
 		return span{}, problem.Questionf(refusal+"it has no derivative in %s, which changes the period: compare the results at two values of it", p.Chain.Tangent.Parameter)
 	case y.Repeats():
-		return span{}, problem.Questionf(refusal+"the period of %.7g holds only until time %.7g, since %s: start earlier, or give an initial state", y.Period, y.To, y.Cause)
+		return span{}, problem.Questionf(refusal+"the period of %.7g holds only until time %.7g, since %s: start where it holds for two periods, or give an initial state", y.Period, y.To, y.Cause)
 	}
 	return span{}, problem.Questionf(refusal+"the model has no period: %s; give an initial state, or stationary", y.Cause)
 }

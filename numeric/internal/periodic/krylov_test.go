@@ -1,0 +1,65 @@
+package periodic
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/slowchain/slowchain/numeric/internal/problem/problemtest"
+)
+
+// awkward are chains that forget in ways that are hard to foresee. Each has a speed s,
+// a number u from 0 to 1, and a daily wave w.
+var awkward = []struct{ name, time, rules string }{
+	{"a queue that drains late", "continuous", "{when: n < 59, to: n + 1, rate: s*(0.5 + 0.45*u)*w}, {when: n > 0, to: n - 1, rate: s}"},
+	{"a ring that keeps time", "continuous", `{to: "mod(n + 1, 60)", rate: s*w}, {to: 0, rate: s*u/300}`},
+	{"two wells", "continuous", `{when: n < 59, to: n + 1, rate: "s*w*exp((0.1 + u/5)*sin(n*4*pi/59))"}, {when: n > 0, to: n - 1, rate: s}`},
+	{"a stiff switch", "continuous", `{to: "n + 1 - 2*mod(n, 2)", rate: 3000*w^(n < 30)}, {when: "n < 58 and mod(n, 2) == 0", to: n + 2, rate: s*u}, {when: n > 1, to: n - 2, rate: s*n/60}`},
+	{"a walk that seldom pauses", "discrete", `{to: "min(n + 1, 59)", prob: (0.2 + u/4)*w}, {to: "max(n - 1, 0)", prob: rest}`},
+}
+
+// TestKrylovAgainstDense asks at times on both sides of the one at which the start
+// counts as forgotten.
+func TestKrylovAgainstDense(t *testing.T) {
+	answered := 0
+	for seed := *calibrationSeed; seed < *calibrationSeed+*calibrationModels/2; seed++ {
+		random, family := rand.New(rand.NewPCG(15, uint64(seed))), awkward[seed%len(awkward)]
+		text := fmt.Sprintf(`time: %s
+define: {s: %.3g, u: %.3g, w: 1 + 0.8*sin(2*pi*t/%d)}
+states: {n: 0..59}
+transitions: [%s]
+rewards: {mean: n, high: n > 50, odd: "mod(n, 2)"}
+initial: %d`, family.time, math.Pow(10, random.Float64()-0.5), random.Float64(), 5+random.IntN(8), family.rules, random.IntN(55))
+		p, points := problemtest.Parse(t, text), []float64{1e9}
+		for time := 1e5; time > 100; time = math.Floor(time / 1.5) {
+			points = append([]float64{time}, points...)
+		}
+		switch p.Horizons = points; seed % 3 {
+		case 0:
+			p.At, p.Horizons = points, nil
+		case 1:
+			problemtest.Until(t, p, "59").Horizons = append(points, math.Inf(1))
+		}
+		want, err := solveBy(t, denseKind, p)
+		require.NoError(t, err, text)
+		got, err := solveBy(t, krylovKind, p)
+		if errors.Is(err, errStalled) {
+			t.Logf("seed %d, %s: stalled", seed, family.name)
+			continue
+		}
+		require.NoError(t, err, text)
+		answered++
+		for i := range want {
+			for k, b := range want[i] {
+				a := got[i][k]
+				require.InDelta(t, b.Value, a.Value, a.Error+b.Error, "seed %d, %s, point %d, reward %d\n%s", seed, family.name, i, k, text)
+			}
+		}
+	}
+	assert.Greater(t, answered, *calibrationModels/4)
+}
