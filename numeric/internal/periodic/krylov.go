@@ -31,6 +31,7 @@ type krylov struct {
 
 	level level
 	start row
+	last  float64     // the most periods that are asked for
 	mass  dual        // of the start
 	law   [][]float64 // the start, scaled to mass 1
 
@@ -39,8 +40,10 @@ type krylov struct {
 
 	renewal, periodic fixedPoint
 	g, h              unknown
-	contraction       float64
-	settled           *steady // made once in each pass
+	// decay is the rate in each period at which the start is forgotten. It is
+	// estimated once, and is nil until then.
+	decay   *float64
+	settled *steady // made once in each pass
 }
 
 // quasiStationary returns the Jacobian of p ↦ p - p M - (p l) p.
@@ -53,8 +56,7 @@ func quasiStationary(p [][]float64, image row) operator {
 // iteration begins there, so that the subspace takes in every mode of that law.
 func (e *krylov) findPeriodic(ctx context.Context, start []float64) error {
 	p := &e.periodic
-	first := p.space == nil
-	if first {
+	if p.space == nil {
 		var restart []float64
 		if e.flow.Target != nil {
 			restart = start
@@ -64,11 +66,7 @@ func (e *krylov) findPeriodic(ctx context.Context, start []float64) error {
 		}
 		copy(p.x[0], start)
 	}
-	err := p.refine(ctx, e.level, quasiStationary, func(p [][]float64, _ row) operator { return operator{dual{1}, p} })
-	if first && start != nil && err == nil {
-		e.contraction = p.space.contraction(quasiStationary(p.x, p.image))
-	}
-	return err
+	return p.refine(ctx, e.level, quasiStationary, func(p [][]float64, _ row) operator { return operator{dual{1}, p} })
 }
 
 func (e *krylov) fixedPoint(ctx context.Context, level level) ([][]float64, error) {
@@ -91,7 +89,7 @@ func (e *krylov) endless(k float64) bool {
 }
 
 func (e *krylov) begin(ctx context.Context, level level, z row, last float64) error {
-	e.level, e.start, e.stepped, e.steps, e.settled = level, z, z, 0, nil
+	e.level, e.start, e.last, e.stepped, e.steps, e.settled = level, z, last, z, 0, nil
 	if e.mass = massOf(z.x); !(e.mass[0] > 0) {
 		return errStalled
 	}
@@ -104,22 +102,6 @@ func (e *krylov) begin(ctx context.Context, level level, z row, last float64) er
 		return errStalled // nothing would be skipped
 	}
 	return err
-}
-
-// The margins on the time to forget are empirical. A chain may hardly forget at
-// all for a few mixing times, as when a long queue drains.
-const lagMargin, decayMargin = 3, 1.5
-
-// forgets reports whether the start is forgotten after k periods.
-func (e *krylov) forgets(ctx context.Context, k float64) (bool, error) {
-	if k <= lagMargin || e.flow.Alpha*e.span.period > 1 { // then there are few periods to take
-		return false, nil
-	}
-	if err := e.findPeriodic(ctx, e.law[0]); err != nil {
-		return false, err
-	}
-	p := &e.periodic
-	return -math.Log(e.contraction)*(k-lagMargin*p.space.mixing) > -decayMargin*math.Log(e.level.tol*min(e.level.floor, p.floor)), nil
 }
 
 func (e *krylov) after(ctx context.Context, k float64) (row, error) {

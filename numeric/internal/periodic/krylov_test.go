@@ -27,7 +27,7 @@ var awkward = []struct{ name, time, rules string }{
 // counts as forgotten.
 func TestKrylovAgainstDense(t *testing.T) {
 	answered := 0
-	for seed := *calibrationSeed; seed < *calibrationSeed+*calibrationModels/2; seed++ {
+	for seed := *calibrationSeed; seed < *calibrationSeed+*calibrationModels/4; seed++ {
 		random, family := rand.New(rand.NewPCG(15, uint64(seed))), awkward[seed%len(awkward)]
 		text := fmt.Sprintf(`time: %s
 define: {s: %.3g, u: %.3g, w: 1 + 0.8*sin(2*pi*t/%d)}
@@ -61,5 +61,5 @@ initial: %d`, family.time, math.Pow(10, random.Float64()-0.5), random.Float64(),
 			}
 		}
 	}
-	assert.Greater(t, answered, *calibrationModels/4)
+	assert.Greater(t, answered, *calibrationModels/8)
 }

@@ -59,7 +59,7 @@ func (j *job) solve(ctx context.Context) (best [][]problem.Answer, err error) {
 		if fine, err = j.pass(ctx, next); err != nil {
 			break
 		}
-		if excess := j.setErrors(fine, coarse, at.tol+j.rounding()); best == nil || excess < least {
+		if excess := j.setErrors(fine, coarse, at.tol+j.rounding(), next.floor); best == nil || excess < least {
 			best, least = fine, excess
 		}
 		at, coarse = next, fine
@@ -68,10 +68,11 @@ func (j *job) solve(ctx context.Context) (best [][]problem.Answer, err error) {
 }
 
 // setErrors gives the answers of a pass their errors, and returns the largest ratio
-// of one to what is allowed. No error is less than a share of its value.
-func (j *job) setErrors(fine, coarse [][]problem.Answer, share float64) (excess float64) {
-	set := func(e *problem.Estimate, other, share, goal float64) {
-		e.Error, e.Reliable = differenceMargin*math.Abs(e.Value-other)+share*math.Abs(e.Value), true
+// of one to what is allowed. No error is less than a share of its value, or of what
+// a probability at the floor would earn.
+func (j *job) setErrors(fine, coarse [][]problem.Answer, share, floor float64) (excess float64) {
+	set := func(e *problem.Estimate, other, share, least, goal float64) {
+		e.Error, e.Reliable = differenceMargin*math.Abs(e.Value-other)+share*max(math.Abs(e.Value), least), true
 		if e.Error > 0 {
 			excess = max(excess, e.Error/goal)
 		}
@@ -80,11 +81,11 @@ func (j *job) setErrors(fine, coarse [][]problem.Answer, share float64) (excess 
 		for k := range fine[i] {
 			a, before := &fine[i][k], coarse[i][k]
 			goal := j.Goal(k, a.Value)
-			set(&a.Estimate, before.Value, share, goal)
+			set(&a.Estimate, before.Value, share, floor*j.most(i, k), goal)
 			a.Missed = a.Error > goal
 			if s := a.Slope; s != nil {
 				// A derivative that nearly vanishes is held to a share of the value's goal.
-				set(s, before.Slope.Value, slopeSlack*share, max(slopeSlack*j.Goal(k, s.Value), goal/1000))
+				set(s, before.Slope.Value, slopeSlack*share, 0, max(slopeSlack*j.Goal(k, s.Value), goal/1000))
 			}
 			if a.ByState == nil {
 				continue
@@ -102,16 +103,21 @@ func (j *job) setErrors(fine, coarse [][]problem.Answer, share float64) (excess 
 	return excess
 }
 
+// most returns about what a reward would come to at a point if it were always at its largest.
+func (j *job) most(point, reward int) float64 {
+	duration := 1.0
+	if j.IsSum() && problem.Finite(min(j.Horizons[point], 1/j.Alpha)) {
+		duration = min(j.Horizons[point], 1/j.Alpha)
+	}
+	return max(j.largest[reward][problem.Running]*duration, j.largest[reward][problem.Terminal])
+}
+
 // floor returns the smallest probability that could make up one of the answers.
 func (j *job) floor(answers [][]problem.Answer) float64 {
 	floor := 1.0
 	for i := range answers {
-		duration := 1.0
-		if j.IsSum() && problem.Finite(min(j.Horizons[i], 1/j.Alpha)) {
-			duration = min(j.Horizons[i], 1/j.Alpha)
-		}
 		for k, a := range answers[i] {
-			if most := max(j.largest[k][problem.Running]*duration, j.largest[k][problem.Terminal]); most > 0 {
+			if most := j.most(i, k); most > 0 {
 				floor = min(floor, j.Goal(k, a.Value)/j.Tol/most)
 			}
 		}

@@ -133,7 +133,7 @@ func (r reference) value(periods float64, pieces int) float64 {
 	}
 	if r.Initial == nil {
 		law := r
-		law.Problem = lawFlow(r.Problem, nil).Problem
+		law.Problem = lawProblem(r.Problem)
 		x[0][0] = long(1)
 		x = power(x, law.over(r.pieces), forever)
 		x[0][n+1] = long(0)

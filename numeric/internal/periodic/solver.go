@@ -110,7 +110,7 @@ func newRoute(ctx context.Context, p *problem.Problem, skips bool) (*route, erro
 		if r.lawSpan, err = startSpan(p); err != nil {
 			return nil, err
 		}
-		r.lawFlow, fewest = lawFlow(p, report), 1
+		r.lawFlow, fewest = newFlow(lawProblem(p), nil, report), 1
 		r.lawPrice = priceOf(ctx, r.lawFlow, r.lawSpan, 0)
 		anywhere.Initial = r.lawFlow.uniform()
 		if err := anywhere.CheckTarget(); err != nil {

@@ -3,6 +3,7 @@ package periodic
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -141,6 +142,22 @@ func TestChainsThatNeverForget(t *testing.T) {
 	assert.ErrorContains(t, err, "more than one periodic law")
 	_, err = solveBy(t, krylovKind, p)
 	assert.ErrorIs(t, err, errStalled)
+}
+
+// The phase of a ring fades far more slowly than its mixing time suggests.
+func TestRingKeepsItsPhase(t *testing.T) {
+	p := problemtest.Parse(t, `
+time: continuous
+states: {n: 0..59}
+transitions: [{to: "mod(n + 1, 60)", rate: 0.4*(1 + 0.8*sin(2*pi*t/9))}]
+rewards: {first: cos(2*pi*n/60)}
+initial: 0`)
+	p.At, p.AbsTol = []float64{900, 1800, 3600, 9e9}, []float64{1e-8}
+	answers, err := solveBy(t, krylovKind, p)
+	require.NoError(t, err)
+	for i, time := range p.At { // the steps taken are Poisson
+		agree(t, real(cmplx.Exp(complex(0.4*time, 0)*(cmplx.Rect(1, 2*math.Pi/60)-1))), answers[i][0])
+	}
 }
 
 // A lock is open at each end in turn, and is emptied in between. On average the way

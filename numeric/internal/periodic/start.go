@@ -39,11 +39,11 @@ func startSpan(p *problem.Problem) (span, error) {
 	return span{}, problem.Questionf(refusal+"the model has no period: %s; give an initial state, or stationary", y.Cause)
 }
 
-// lawFlow returns the flow of a problem's law alone.
-func lawFlow(p *problem.Problem, report func()) *flow {
+// lawProblem returns the problem of the law at the start.
+func lawProblem(p *problem.Problem) *problem.Problem {
 	sub := *p
 	sub.At, sub.Horizons, sub.Since, sub.Alpha, sub.Target, sub.ByState = []float64{p.Start}, nil, nil, 0, nil, problem.NoVector
-	return newFlow(&sub, nil, report)
+	return &sub
 }
 
 var errNoLaw = chain.Limitf("the periodic law was not found: from one period to the next the chain has several closed classes, or very nearly; give an initial state")
@@ -61,7 +61,7 @@ func WithInitial(ctx context.Context, p *problem.Problem) (*problem.Problem, flo
 	if err != nil {
 		return nil, 0, err
 	}
-	f := lawFlow(p, func() {})
+	f := newFlow(lawProblem(p), nil, func() {})
 	price := priceOf(ctx, f, s, 0)
 	for _, kind := range price.kinds() {
 		law, relative, err := refineLaw(ctx, price.engine(kind, f, s), p.Tol*lawShare)

@@ -4,11 +4,9 @@ import (
 	"context"
 	"errors"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
@@ -189,53 +187,4 @@ func (s *subspace) probe(ctx context.Context, op operator, r []float64) error {
 		return errStalled
 	}
 	return err
-}
-
-// contraction estimates the factor by which a row of mass 0 shrinks in each period,
-// in the long run, from the Ritz values of I - A/shift.
-func (s *subspace) contraction(op operator) float64 {
-	m := s.orthonormal
-	if m == 0 {
-		return 0
-	}
-	h, images := mat.NewDense(m, m, nil), make([][]float64, m)
-	for j := range m {
-		images[j] = op.residual(s.directions[j:j+1], s.images[j])[0]
-		floats.AddScaledTo(images[j], s.directions[j], 1/op.shift[0], images[j])
-		for i, v := range s.directions[:m] {
-			h.Set(i, j, vec.Dot(v, images[j]))
-		}
-	}
-	var eigen mat.Eigen
-	if !eigen.Factorize(h, mat.EigenRight) {
-		return 1
-	}
-	var vectors mat.CDense
-	eigen.VectorsTo(&vectors)
-	var slowest float64
-	for k, value := range eigen.Values(nil) {
-		if imag(value) < 0 || cmplx.Abs(value) <= slowest {
-			continue
-		}
-		var size, defect float64
-		for i := range s.flow.n {
-			var v, image complex128
-			for j := range m {
-				v += vectors.At(j, k) * complex(s.directions[j][i], 0)
-				image += vectors.At(j, k) * complex(images[j][i], 0)
-			}
-			size, defect = size+cmplx.Abs(v), defect+cmplx.Abs(image-value*v)
-		}
-		// A value with a small defect is an eigenvalue to within that. Any other may be
-		// spurious: its vector is only known to keep the value less the defect.
-		const resolved, longestStretch = 0.01, 3
-		modulus, defect := cmplx.Abs(value), defect/size
-		if defect <= resolved*cmplx.Abs(1-value) {
-			modulus += defect
-		} else {
-			modulus = min(modulus, 1-(1-modulus+defect)/longestStretch)
-		}
-		slowest = max(slowest, modulus)
-	}
-	return min(slowest, 1)
 }
