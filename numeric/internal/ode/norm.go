@@ -85,6 +85,9 @@ func (s *system) norm(x []float64) float64 {
 
 // size measures a change to the state x, for comparing with a tolerance.
 func (it *Integrator) size(change, x []float64) (size float64) {
+	if it.Backward && math.IsNaN(vec.Sum(change)) { // the maximum norm would pass over it
+		return math.NaN()
+	}
 	for c := range it.columns {
 		size = max(size, it.columnSize(it.view(change).column(c), it.view(x).column(c)))
 	}
