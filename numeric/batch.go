@@ -15,9 +15,10 @@ import (
 // scenarios.
 type Batch[M Model] struct {
 	Len int
-	// Model builds the i-th. It is called from several goroutines at once.
+	// Model builds the i-th. It is called in order, from the goroutine that iterates.
 	Model func(ctx context.Context, i int) (M, error)
-	// Solver, if not nil, takes the place of [Solve], as [SolveDifferences] can.
+	// Solver, if not nil, takes the place of [Solve], as [SolveDifferences] can. It is
+	// called from several goroutines at once.
 	Solver func(context.Context, Model, Measure, Options) ([]Result, error)
 }
 
@@ -35,82 +36,85 @@ const batchSize = 1 << 19
 
 // Solve solves the models on all cores, and yields them in order. It ends with
 // the first of them that fails, of which only the Index is set.
+//
+// Models are built one at a time, since their size is not known before.
 func (b Batch[M]) Solve(ctx context.Context, measure Measure, opt Options) iter.Seq2[Solved[M], error] {
-	return func(yield func(Solved[M], error) bool) {
-		var running sync.WaitGroup
-		defer running.Wait()
-		ctx, cancel := context.WithCancel(ctx)
-		defer cancel()
-
-		progress := &batchProgress{tell: opt.Progress, models: b.Len}
-		var window []*batchTask[M] // the next to be yielded, and those after it
-		grown := 0
-		start := func(i int) {
-			t := &batchTask[M]{Solved: Solved[M]{Index: i}, grown: grown, built: make(chan struct{}), first: make(chan struct{}), done: make(chan struct{})}
-			window = append(window, t)
-			opt := opt
-			opt.Progress = progress.ofOne()
-			running.Go(func() { t.run(ctx, b, measure, opt) })
-		}
-		for i := range b.Len {
-			if len(window) == 0 {
-				start(i)
-			}
-			head := window[0]
-			close(head.first)
-			<-head.built
-			for head.width > len(window) && i+len(window) < b.Len {
-				start(i + len(window))
-			}
-			<-head.done
-			for _, r := range head.Results {
-				if r.Truncation != nil {
-					grown = max(grown, r.Truncation.States)
-				}
-			}
-			if !yield(head.Solved, head.err) || head.err != nil {
-				return
-			}
-			window = slices.Delete(window, 0, 1)
-		}
-	}
-}
-
-// A batchTask is the work on one model. Each channel is closed when its event has
-// come to pass.
-type batchTask[M Model] struct {
-	Solved[M]
-	err error
-	// grown is the most states that an open range has come to in the batch, or 0.
-	grown int
-	// width is how many models of this size may be at work together.
-	width              int
-	built, first, done chan struct{}
-}
-
-func (t *batchTask[M]) run(ctx context.Context, b Batch[M], measure Measure, opt Options) {
-	defer close(t.done)
-	m, err := b.Model(ctx, t.Index)
-	if err == nil {
-		t.width = batchWidth(m, t.grown)
-	}
-	close(t.built)
-	if t.err = err; err != nil {
-		return
-	}
-	if t.width <= 1 {
-		select {
-		case <-t.first:
-		case <-ctx.Done():
-		}
-	}
 	solve := b.Solver
 	if solve == nil {
 		solve = Solve
 	}
-	if t.Results, t.err = solve(ctx, m, measure, opt); t.err == nil {
-		t.Model = m
+	return func(yield func(Solved[M], error) bool) {
+		ctx, cancel := context.WithCancel(ctx)
+		queue := batchQueue[M]{yield: yield}
+		defer queue.running.Wait()
+		defer cancel()
+
+		progress := &batchProgress{tell: opt.Progress, models: b.Len}
+		for i := range b.Len {
+			m, err := b.Model(ctx, i)
+			if err != nil {
+				if queue.shorten(0) {
+					yield(Solved[M]{Index: i}, err)
+				}
+				return
+			}
+			others := max(batchWidth(m, queue.grown)-1, 0)
+			if !queue.shorten(others) {
+				return
+			}
+			opt := opt
+			opt.Progress = progress.ofOne()
+			queue.start(i, m, func() ([]Result, error) { return solve(ctx, m, measure, opt) })
+			if !queue.shorten(others) { // a large model is done with before the next is built
+				return
+			}
+		}
+		queue.shorten(0)
 	}
+}
+
+// A batchQueue holds the models that are being solved, oldest first.
+type batchQueue[M Model] struct {
+	yield   func(Solved[M], error) bool
+	tasks   []*batchTask[M]
+	running sync.WaitGroup
+	// grown is the most states that an open range has come to, or 0.
+	grown int
+}
+
+type batchTask[M Model] struct {
+	Solved[M]
+	err  error
+	done chan struct{}
+}
+
+func (q *batchQueue[M]) start(i int, m M, solve func() ([]Result, error)) {
+	t := &batchTask[M]{Solved: Solved[M]{Index: i}, done: make(chan struct{})}
+	q.tasks = append(q.tasks, t)
+	q.running.Go(func() {
+		defer close(t.done)
+		if t.Results, t.err = solve(); t.err == nil {
+			t.Model = m
+		}
+	})
+}
+
+// shorten yields the oldest models until at most n are left, and reports whether to go on.
+func (q *batchQueue[M]) shorten(n int) bool {
+	for len(q.tasks) > n {
+		t := q.tasks[0]
+		q.tasks = slices.Delete(q.tasks, 0, 1)
+		<-t.done
+		for _, r := range t.Results {
+			if r.Truncation != nil {
+				q.grown = max(q.grown, r.Truncation.States)
+			}
+		}
+		if !q.yield(t.Solved, t.err) || t.err != nil {
+			return false
+		}
+	}
+	return true
 }
 
 // batchWidth allows more models than cores, so that no core waits for the slowest.

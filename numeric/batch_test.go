@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -63,21 +62,21 @@ func TestBatchEndsWithTheFirstFailure(t *testing.T) {
 	assert.Equal(t, append(make([]error, 7), broken), errs)
 }
 
-func TestBatchSolvesLargeModelsAlone(t *testing.T) {
-	var solving atomic.Int32
-	batch := decaying(t, 4, "200000")
-	batch.Solver = func(ctx context.Context, m numeric.Model, measure numeric.Measure, opt numeric.Options) ([]numeric.Result, error) {
-		defer solving.Add(-1)
-		if solving.Add(1) > 1 {
-			return nil, errors.New("not alone")
+func TestBatchHoldsOneLargeModelAtATime(t *testing.T) {
+	small, large := decaying(t, 0, "1"), decaying(t, 0, "200000")
+	var events []string
+	batch := numeric.Batch[*model.Model]{Len: 5, Model: func(ctx context.Context, i int) (*model.Model, error) {
+		events = append(events, "build "+strconv.Itoa(i))
+		if i == 2 || i == 3 {
+			return large.Model(ctx, i)
 		}
-		return numeric.Solve(ctx, m, measure, opt)
-	}
-	build := batch.Model
-	batch.Model = func(ctx context.Context, i int) (*model.Model, error) { return build(ctx, i+1) }
-	for _, err := range batch.Solve(t.Context(), numeric.Transient{At: []float64{2}}, numeric.Options{Method: numeric.Direct}) {
+		return small.Model(ctx, i)
+	}}
+	for solved, err := range batch.Solve(t.Context(), numeric.Transient{At: []float64{2}}, numeric.Options{Method: numeric.Direct}) {
 		require.NoError(t, err)
+		events = append(events, "yield "+strconv.Itoa(solved.Index))
 	}
+	assert.Equal(t, []string{"build 0", "build 1", "build 2", "yield 0", "yield 1", "yield 2", "build 3", "yield 3", "build 4", "yield 4"}, events)
 }
 
 func TestSummarize(t *testing.T) {

@@ -89,7 +89,7 @@ func (s *study) answer(ctx context.Context, given cmdline.Given) (*render.Answer
 	return answer, nil
 }
 
-// build makes the model of a point. It is safe for concurrent use.
+// build makes the model of a point.
 func (s *study) build(ctx context.Context, i int) (*model.Model, error) {
 	m, err := s.model.build(ctx, s.points[i].Set)
 	// A law comes with a result, and that needs a reward. The sum of one up to a
