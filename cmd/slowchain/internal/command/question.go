@@ -118,15 +118,16 @@ func (f *questionFlags) pose(given cmdline.Given) (numeric.Measure, error) {
 		measure = numeric.Horizons{Of: measure, Lengths: f.horizons, Intervals: f.intervals}
 	}
 	switch {
-	case given.Has("until") && f.horizons == nil && len(f.starts) <= 1:
-		err = cmdline.Usagef("--until %s is not after the start, %s", render.Number(f.until), render.Number(f.start()))
+	case given.Has("until") && f.horizons == nil && len(f.starts) <= 1: // an empty sum, or a fault that the library words
+		measure = numeric.Starts{Of: measure, At: []float64{f.start()}, Until: &f.until}
+		f.starts = nil
 	case given.Has("until") && f.horizons == nil:
 		measure = numeric.Starts{Of: measure, At: f.starts, Until: &f.until}
 	case len(f.starts) > 1:
 		measure = numeric.Starts{Of: measure, At: f.starts}
 	}
 	needed := map[string][]string{discounted: {"alpha", "rate"}, hitting: {"target"}, transient: {"at"}, cumulative: {"horizon", "until"}}
-	return measure, cmp.Or(given.Need(f.measure, needed[f.measure]...), err)
+	return measure, given.Need(f.measure, needed[f.measure]...)
 }
 
 // plain returns the measure from one start, with one horizon or with 0 for none.

@@ -85,6 +85,9 @@ func focus(a *render.Answer) render.Result {
 		results = expanded
 	}
 	best, most := results[len(results)-1], 0.0
+	if best.Start != nil { // the last may leave no time for a sum
+		best = results[0]
+	}
 	for _, r := range results {
 		if hasTerms(r) && math.Abs(r.Value-r.Terms[0]) > most {
 			best, most = r, math.Abs(r.Value-r.Terms[0])

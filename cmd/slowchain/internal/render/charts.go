@@ -95,6 +95,9 @@ func (a *Answer) curveChart(results []Result) plot.Chart {
 		X:     plot.Axis{Label: results[0].Place.axis().Name},
 		Y:     plot.Axis{Label: results[0].Reward},
 	}
+	if isNumber(chart.Y.Label) {
+		chart.Y.Label = "value"
+	}
 	doubtful := doubtfulLine()
 	curves := groups(results, func(r Result) string { return r.Place.others() })
 	for i, curve := range curves {
@@ -175,6 +178,9 @@ func vectorCharts(all []Vector) (charts []plot.Chart) {
 			chart.X, chart.Lines = stateLines(vectors)
 		} else {
 			chart.X, chart.Lines = vectorLines(vectors)
+		}
+		if slices.ContainsFunc(vectors, func(v Vector) bool { return slices.ContainsFunc(v.Values, notFinite) }) {
+			chart.Title += ", where that is finite"
 		}
 		if slices.ContainsFunc(vectors, func(v Vector) bool { return !v.Reliable }) {
 			chart.Title += " (not reliable)"
