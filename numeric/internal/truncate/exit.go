@@ -27,19 +27,21 @@ func (b *box) startMass(ctx context.Context, check problem.Solver) ([]mass, erro
 	if b.Initial != nil || b.outside == nil {
 		return b.top, nil
 	}
-	p, period := b.aside(b.indicators(false), b.Tol*b.Tol*roughTol), 1.0
+	const negligible = 1e-3 // of the tolerance
+	at, horizons, period := []float64{b.Start}, []float64(nil), 1.0
+	// Otherwise the route takes the stationary law, or says that there is no period.
 	if cycle := b.Chain.Cycle(b.Start); cycle.Repeats() {
-		p.Horizons, period = []float64{cycle.Period}, cycle.Period
-	} else { // the route will take the stationary law, or say that there is no period
-		p.At = []float64{b.Start}
+		at, horizons, period = nil, []float64{cycle.Period}, cycle.Period
 	}
+	p := b.aside(b.indicators(false), negligible*b.Tol*period).WithoutTangent()
+	p.At, p.Horizons = at, horizons
 	answers, err := check.Solve(ctx, p)
 	if err != nil {
 		return nil, err
 	}
 	masses := b.masses(answers[0])
 	for k, m := range masses {
-		masses[k] = mass{band: m.band / period, beyond: m.beyond / period, slope: m.slope / period}
+		masses[k] = mass{band: m.band / period, beyond: m.beyond / period}
 	}
 	return masses, nil
 }
