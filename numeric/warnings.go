@@ -130,7 +130,7 @@ func wording(p *problem.Problem, d problem.Doubt) (string, Remedy) {
 	case problem.NarrowCut:
 		return fmt.Sprintf("the tail of %s adds %.2g to the error, and more states would pass a limit: loosen the tolerance, or raise the limit on memory", d.Detail, d.Size), RaiseMaxMemory
 	case problem.MayReturn:
-		return fmt.Sprintf("the paths on which %s passes %.0f are taken to miss the target, but the rates do not repeat, and may yet bring them back: give a horizon", d.Detail, d.Size), 0
+		return fmt.Sprintf("the paths on which %s passes %.0f are taken to miss the target, but later rates may yet bring them back: give a horizon", d.Detail, d.Size), 0
 	case problem.NoDoeblin:
 		return "the kernel fails the Doeblin condition, which the series needs on a real state: use the direct method", 0
 	}

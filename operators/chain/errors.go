@@ -34,7 +34,7 @@ func (e *ModelError) Error() string {
 	if e.File == "" {
 		return e.Err.Error()
 	}
-	return e.Position.String() + ": " + e.Err.Error()
+	return e.String() + ": " + e.Err.Error()
 }
 
 func (e *ModelError) Unwrap() error { return e.Err }

@@ -44,22 +44,34 @@ func (m *mass) add(other mass, weight float64) {
 	*m = mass{m.band + weight*other.band, m.beyond + weight*other.beyond, m.slope + weight*other.slope, m.listed + weight*other.listed}
 }
 
-// widened returns a problem on other cuts. A stationary start is found once, for
+// widened returns the problem on other cuts. A stationary start is found once, for
 // all the questions about them.
-func widened(ctx context.Context, p *problem.Problem, cuts chain.Cuts) (*problem.Problem, error) {
-	if t := p.Chain.Truncation(); !slices.Equal(cuts, t.Cuts()) {
+func (g *growth) widened(ctx context.Context, cuts chain.Cuts) (*problem.Problem, error) {
+	p, c := g.asked, g.asked.Chain
+	if t := c.Truncation(); !slices.Equal(cuts, t.Cuts()) {
 		wide, err := t.Widen(ctx, cuts)
-		if err == nil {
-			wide, err = like(wide, p.Chain)
-		}
-		if err == nil {
-			p, err = p.On(wide)
-		}
 		if err != nil {
 			return nil, err
 		}
+		if c, err = like(wide, c); err != nil {
+			return nil, err
+		}
 	}
-	if p.Chain.Periodic {
+	if c.Initial == nil || g.Terms && p.Target == nil && p.Alpha == 0 { // it needs a stationary law
+		c = augmented(c)
+	}
+	p, err := p.On(c)
+	if err != nil {
+		return nil, err
+	}
+	// How many rounds there will be is not known, so progress goes by their size.
+	share := func(states int) float64 { return float64(states) / float64(states+cheapStates) }
+	if last := g.back(0); last != nil {
+		p.Work = p.Work.Part(share(last.states), share(c.Len()))
+	} else {
+		p.Work = p.Work.Part(0, share(c.Len()))
+	}
+	if c.Periodic {
 		return p, nil
 	}
 	return frozen.WithInitial(ctx, p)

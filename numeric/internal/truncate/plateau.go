@@ -13,8 +13,8 @@ import (
 // treatment of the cut: to stop there in place of turning back, or the reverse.
 //
 // Where only a target ends the sum, turning back is no test, as it makes the hit
-// certain. The answers rise to the whole chain's, and the plateau is believed if the
-// rates repeat. Otherwise the paths that leave may return in a later regime.
+// certain. The answers rise to the whole chain's, and the plateau is in doubt only if
+// the paths that leave may return under later rates.
 func (g *growth) acceptPlateau(ctx context.Context) error {
 	r, p := g.back(0), g.asked
 	endless := p.Target != nil && p.Alpha == 0 && !problem.Finite(p.Horizon())
@@ -35,10 +35,38 @@ func (g *growth) acceptPlateau(ctx context.Context) error {
 		return nil
 	}
 	r.errors, r.fits = errs, true
-	if cycle := p.Chain.Cycle(p.Start); endless && (!problem.Finite(cycle.Period) || problem.Finite(cycle.To)) {
+	if endless && r.box.mayReturn(ctx, g.Check) {
 		r.doubts = []problem.Doubt{{Cause: problem.MayReturn, Size: r.cuts[cut].Level, Detail: r.cuts[cut].Variable}}
 	}
-	return nil
+	return ctx.Err()
+}
+
+// mayReturn reports whether a path that has passed a cut may yet come to the target.
+// It may if the rates do not repeat, or if within a few periods the hit is more
+// likely when the chain turns back at the cuts than when it stops there.
+func (b *box) mayReturn(ctx context.Context, check problem.Solver) bool {
+	const periods = 3
+	cycle := b.Chain.Cycle(b.Start)
+	if unknown := !problem.Finite(cycle.Period) || problem.Finite(cycle.To); unknown || cycle.Period == 0 {
+		return unknown
+	}
+	hit := chain.Reward{Running: chain.Curve{Const: make([]float64, b.Chain.Len())}, Terminal: chain.Curve{Const: make([]float64, b.Chain.Len())}}
+	for i, in := range b.Target {
+		if in {
+			hit.Terminal.Const[i] = 1
+		}
+	}
+	var found [2]problem.Answer
+	for k, target := range [][]bool{b.Target, b.targetOrOutside()} {
+		p := b.aside([]chain.Reward{hit}, 0).WithoutTangent()
+		p.Tol, p.Target, p.Horizons = b.Tol/10, target, []float64{periods * cycle.Period}
+		answers, err := check.Solve(ctx, p)
+		if err != nil {
+			return true
+		}
+		found[k] = answers[0][0]
+	}
+	return found[0].Value-found[1].Value > found[0].Error+found[1].Error+(1-routeShare)*b.Tol*found[1].Value
 }
 
 // plateauErrors returns the errors of the last round, and whether they all fit.

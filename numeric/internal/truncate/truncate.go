@@ -133,7 +133,7 @@ func (g *growth) back(rounds int) *round {
 
 // solveOn adds the round for some cuts.
 func (g *growth) solveOn(ctx context.Context, cuts chain.Cuts) (*round, error) {
-	p, err := widened(ctx, g.asked, cuts)
+	p, err := g.widened(ctx, cuts)
 	if err != nil {
 		return nil, err
 	}

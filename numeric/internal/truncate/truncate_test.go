@@ -9,6 +9,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/slowchain/slowchain/expr/jet"
 	"github.com/slowchain/slowchain/expr/model"
@@ -101,6 +102,38 @@ func TestRuinMayNeverCome(t *testing.T) {
 	r := ruin("if(t < 1e9, 0.6, 0.1)")
 	assert.False(t, r.Reliable)
 	assert.Contains(t, r.Warnings[len(r.Warnings)-1], "bring them back")
+}
+
+// With births at 1.5 + sin(ωt) and deaths at 1, the probability of extinction is
+// 1 - 1/(1 + ∫ exp(-∫ (birth - death)) dt).
+func TestExtinctionWithSeasons(t *testing.T) {
+	extinction := func(birth string) numeric.Result {
+		m, err := parse(t, line{birth, "n", "1", "0", false}.text()).WithTerminal("1")
+		require.NoError(t, err)
+		return solve(t, m, numeric.Hitting{Target: "0"}, numeric.Options{})
+	}
+	integral := quad.Fixed(func(t float64) float64 { return math.Exp(-t/2 - 1 + math.Cos(t)) }, 0, 80, 400, nil, 0)
+	assertWithin(t, integral/(1+integral), extinction("n*(1.5 + sin(t))").Estimate)
+
+	// It is certain here, after a season that takes the survivors far beyond any cut.
+	assert.False(t, extinction("n*(0.9 + 0.9*sin(t/30))").Reliable)
+}
+
+// Every move of the first stage raises the age, so beyond a cut none is left.
+func TestAnAgeThatAlwaysRises(t *testing.T) {
+	m, err := parse(t, `time: discrete
+parameters: {p: 0.1}
+states: {stage: [first, second], age: 0..}
+transitions:
+  - {when: stage == first, to: {stage: second, age: age + 1}, prob: p}
+  - {when: stage == second, to: {stage: first, age: 0}, prob: 0.5*(1 + t^2)}
+  - {to: {age: age + 1}, prob: rest}
+rewards: {waited: (stage == first)*age}
+initial: stationary`).WithRespectTo("p")
+	require.NoError(t, err)
+	r := solve(t, m, at(0), numeric.Options{})
+	assertWithin(t, 0.9/(0.1*1.2), r.Estimate) // (1 - p)/(p (1 + 2p))
+	assertWithin(t, -(0.12+0.9*1.4)/(0.12*0.12), r.Sensitivity.Estimate)
 }
 
 // A narrow truncation has forgotten the overload by the time asked for, and has
