@@ -19,8 +19,8 @@ const (
 	// patience is the number of states that are tried before a chain is said to
 	// drift away. A queue at a load of 0.9999 has shown its tail by then.
 	patience = 1 << 17
-	// shortPatience takes its place where each round may have to follow the chain
-	// through time, at rates that grow with the cut.
+	// shortPatience takes its place for an explosion, where each round follows the
+	// chain through time at rates that grow faster than the cut.
 	shortPatience = 1 << 12
 )
 

@@ -16,11 +16,12 @@ import (
 // certain. The answers rise to the whole chain's, and the plateau is in doubt only if
 // the paths that leave may return under later rates.
 func (g *growth) acceptPlateau(ctx context.Context) error {
+	const leastStates = 500 // where nothing else tests the plateau
 	r, p := g.back(0), g.asked
 	endless := p.Target != nil && p.Alpha == 0 && !problem.Finite(p.Horizon())
 	cut := r.culprit()
 	if g.back(1).answers == nil || g.back(2).answers == nil || r.answers == nil || p.ByState == problem.Law && !p.IsSum() || r.escape.timed ||
-		r.tail(cut) < g.back(1).tail(cut)/2 || endless && r.states < shortPatience {
+		r.tail(cut) < g.back(1).tail(cut)/2 || endless && r.states < leastStates {
 		return nil
 	}
 	errs, ok := g.plateauErrors(nil)
