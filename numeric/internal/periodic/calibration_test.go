@@ -117,7 +117,7 @@ func solveBy(t *testing.T, k kind, p *problem.Problem) ([][]problem.Answer, erro
 func (c *price) only(k kind) { c.of[k], c.of[1-k] = 0, math.Inf(1) }
 
 // TestCalibration holds the errors of both engines against a reference. With -v it
-// prints the table of docs/accuracy.md.
+// prints the table of docs/periodic.md.
 func TestCalibration(t *testing.T) {
 	const referenceError, differenceError, step = 2e-10, 1e-6, 1e-5
 	var counts [2]struct {

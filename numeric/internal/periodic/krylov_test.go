@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -43,7 +44,7 @@ initial: %d`, family.time, math.Pow(10, random.Float64()-0.5), random.Float64(),
 		case 0:
 			p.At, p.Horizons = points, nil
 		case 1:
-			problemtest.Until(t, p, "59").Horizons = append(points, math.Inf(1))
+			problemtest.Until(t, p, "59").Horizons = slices.Concat(points, []float64{math.Inf(1)})
 		}
 		want, err := solveBy(t, denseKind, p)
 		require.NoError(t, err, text)
