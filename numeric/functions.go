@@ -176,12 +176,13 @@ func (f *functions) applyByState(function *chain.Function, r *Result, arguments 
 		}
 	}
 	r.ByState, r.ByStateError = make([]float64, len(r.ByState)), 0
-	values := make([]propagate.Estimate, len(arguments))
+	values, unmatched := make([]propagate.Estimate, len(arguments)), false
 	for state := range r.ByState {
 		for i, a := range arguments {
 			at, found := state, true
 			if function.Arguments[i].Baseline {
 				at, found = inBaseline[r.statesOf(f.Inputs).States.Name(state)]
+				unmatched = unmatched || !found
 			}
 			if values[i] = (propagate.Estimate{Value: a.ByState[at], Error: a.ByStateError}); !found || !problem.Finite(values[i].Value) {
 				values[i].Value = math.NaN()
@@ -193,6 +194,9 @@ func (f *functions) applyByState(function *chain.Function, r *Result, arguments 
 		} else {
 			r.ByState[state], r.ByStateError = q.Value, max(r.ByStateError, e)
 		}
+	}
+	if unmatched {
+		r.warn(r.Reward+" has no value from the states, or the nodes of a real state, that the baseline does not share", 0)
 	}
 }
 

@@ -118,6 +118,25 @@ func TestResultByState(t *testing.T) {
 	assert.InDelta(t, (10+0.4/1.01+6)/2, r.ByState[6], r.ByStateError)
 }
 
+func TestBaselineWithOtherStates(t *testing.T) {
+	m, err := model.Parse("m.yaml", []byte(`
+time: discrete
+parameters: {low: 0}
+states: {n: low..2}
+transitions: [{prob: 1}]
+rewards: {held: n - low}
+results: {change: baseline(held) > held - 2}
+initial: 2`), model.Options{})
+	require.NoError(t, err)
+	m, err = m.WithBaseline(map[string]string{"low": "1"})
+	require.NoError(t, err)
+	results, err := numeric.Solve(t.Context(), m, numeric.Cumulative{Horizon: 1}, numeric.Options{ByState: true})
+	require.NoError(t, err)
+	assert.True(t, math.IsNaN(results[1].ByState[0]))
+	assert.Equal(t, []float64{1, 1}, results[1].ByState[1:])
+	assert.Contains(t, results[1].Warnings[0], "the baseline does not share")
+}
+
 func TestCompareTakesResults(t *testing.T) {
 	m, err := withResults(t, nil, "variance/baseline(mean)").WithBaseline(map[string]string{"a": "6"})
 	require.NoError(t, err)

@@ -69,7 +69,10 @@ func newQuantity(f func([]float64) float64, enclose func([]chain.Interval) (chai
 		return enclose(box)
 	}
 	q.Range, q.Regular = q.enclose(errs)
-	if math.IsNaN(q.Value) && enclose != nil && q.Range.Hi-q.Range.Lo > 0 && !math.IsInf(q.Range.Hi-q.Range.Lo, 1) {
+	switch width := q.Range.Hi - q.Range.Lo; {
+	case slices.ContainsFunc(x, math.IsNaN):
+		q.Value = math.NaN()
+	case math.IsNaN(q.Value) && enclose != nil && 0 < width && width <= math.MaxFloat64:
 		// An error has put an argument just outside the domain, as a variance of -1e-17 under a root.
 		q.Value = min(max(0, q.Range.Lo), q.Range.Hi)
 	}
