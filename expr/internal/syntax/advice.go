@@ -120,6 +120,7 @@ func idiom(function string) string {
 		{"pbinom binomial_cdf", "write sum(j, 0, k, binomial(j, n, p))"},
 		{"prod product", "write exp(sum(k, lo, hi, log(formula)))"},
 		{"rand random", "a formula gives a probability or a rate, and draws nothing at random"},
+		{"baseline", "it compares expectations, so it belongs in a result"},
 	} {
 		if slices.Contains(strings.Fields(m[0]), strings.ToLower(function)) {
 			return m[1]

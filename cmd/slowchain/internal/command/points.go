@@ -21,7 +21,7 @@ func (f *scenarioFlags) flags() []cmdline.Flag {
 	return []cmdline.Flag{
 		{Name: "scenarios", Value: "FILE", Group: variantGroup, Set: store(&f.file),
 			Help: "a CSV or xlsx file with a row for each set of parameters, a column for each parameter, and optionally one called name"},
-		{Name: "summary", Group: outputGroup, Set: turnOn(&f.summary),
+		{Name: "summary", Group: variantGroup, Set: turnOn(&f.summary),
 			Help: "print the mean, standard deviation and quantiles over the scenarios, or else over the sweep"},
 	}
 }

@@ -34,6 +34,23 @@ type SummaryEntry struct {
 	Place Settings `json:"-"`
 }
 
+// MarshalJSON writes null for the figures of results that all have no value.
+func (e SummaryEntry) MarshalJSON() ([]byte, error) {
+	type fields SummaryEntry
+	if e.Count > 0 {
+		return marshal(fields(e), "")
+	}
+	return marshal(struct {
+		fields
+		Mean   *float64 `json:"mean"`
+		SD     *float64 `json:"sd"`
+		Lower  *float64 `json:"lower"`
+		Median *float64 `json:"median"`
+		Upper  *float64 `json:"upper"`
+		Error  *float64 `json:"error"`
+	}{fields: fields(e)}, "")
+}
+
 // Name is the reward, or its derivative.
 func (e SummaryEntry) Name() string {
 	if e.Derivative == "" {
@@ -107,6 +124,10 @@ func (s Summary) Rows() Table {
 	t := Table{Header: append(s.Entries[0].Place.names(), "reward", "count", "mean", "sd", "2.5%", "50%", "97.5%", "error", "")}
 	for _, e := range s.Entries {
 		row := append(e.Place.values(), e.Name(), strconv.Itoa(e.Count))
+		if e.Count == 0 {
+			t.add(append(row, "", "", "", "", "", "", undefined)...)
+			continue
+		}
 		for _, x := range []float64{e.Mean, e.SD, e.Lower, e.Median, e.Upper} {
 			row = append(row, e.Figure(x))
 		}
