@@ -75,8 +75,8 @@ func TestAnnuitiesDue(t *testing.T) {
 	v := math.Exp(-0.03 - alpha)
 	for amount, want := range map[string][2]float64{ // the value, and its derivative in mu
 		"1":              {1 / (1 - v), -v / ((1 - v) * (1 - v))},
-		"t":              {v / ((1 - v) * (1 - v)), -v * (1 + v) / math.Pow(1-v, 3)},
-		"mod(t, 7) == 0": {1 / (1 - math.Pow(v, 7)), -7 * math.Pow(v, 7) / math.Pow(1-math.Pow(v, 7), 2)},
+		"t":              {v / ((1 - v) * (1 - v)), -v * (1 + v) / ((1 - v) * (1 - v) * (1 - v))},
+		"mod(t, 7) == 0": {1 / (1 - math.Pow(v, 7)), -7 * math.Pow(v, 7) / ((1 - math.Pow(v, 7)) * (1 - math.Pow(v, 7)))},
 		"t <= 19":        {(1 - math.Pow(v, 20)) / (1 - v), 20*math.Pow(v, 20)/(1-v) - v*(1-math.Pow(v, 20))/((1-v)*(1-v))},
 		"t == 90":        {math.Pow(v, 90), -90 * math.Pow(v, 90)},
 	} {

@@ -68,7 +68,7 @@ func (t *Times) Before(theta, scale float64) float64 {
 func (t *Times) Validate() error {
 	switch {
 	case t.Every < 0 || !finite(t.Every) || !finite(t.First):
-		return fmt.Errorf("Every is %g and First is %g: make both finite, and Every positive", t.Every, t.First)
+		return fmt.Errorf("the times have Every %g and First %g: make both finite, and Every positive", t.Every, t.First)
 	case (t.Every == 0) == (len(t.At) == 0), t.Every == 0 && t.First != 0:
 		return errors.New("give either Every, perhaps with First, or At")
 	}

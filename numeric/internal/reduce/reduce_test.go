@@ -30,7 +30,7 @@ rewards: {r: n > 0}
 initial: 3`
 
 func TestEveryRouteGivesTheLawOfTheHit(t *testing.T) {
-	top := (1 - math.Pow(2.0/3, 3)) / (1 - math.Pow(2.0/3, 10))
+	top := (1 - 8.0/27) / (1 - math.Pow(2.0/3, 10))
 	for _, route := range []problem.Solver{direct.Solver{}, asymptotic.Solver{}} {
 		p := problemtest.Until(t, problemtest.Parse(t, ruin), "n == 0 or n == 10")
 		p.ByState = problem.Law

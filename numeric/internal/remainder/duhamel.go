@@ -66,12 +66,13 @@ func (w *Window) Remainder(ctx context.Context, order int) (summation.Remainder,
 		d.Doubt.Cause, worstAt = problem.StartRemembered, last
 	}
 	d.Doubt.At = w.clock(w.samples[worstAt].elapsed)
-	if d.Doubt.Cause != problem.StartRemembered {
+	switch {
+	case d.Doubt.Cause != problem.StartRemembered:
 		far := w.clock(w.samples[min(max(cut, worstAt)+1, len(w.samples)-1)].elapsed)
 		d.FindBreak = func() []problem.Break { return w.timeline().Breaks(w.origin, far, 1) }
-	} else if w.direction > 0 {
+	case w.direction > 0:
 		d.Doubt.Cause = problem.ShortHorizon
-	} else if w.event != nil {
+	case w.event != nil:
 		d.Doubt = problem.Doubt{Cause: problem.Breakpoint, At: w.event.At, Detail: w.event.What}
 	}
 	if w.fault != nil && w.faultClock < w.p.Start+w.p.Horizon() {
