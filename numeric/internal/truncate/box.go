@@ -174,7 +174,7 @@ func (b *box) stopped() *problem.Problem {
 		return b.Problem
 	}
 	p := b.WithRewards(func(r chain.Reward) chain.Reward {
-		r.Terminal = zeroed(r.Terminal, func(i int) bool { return !b.Target[i] })
+		r.Terminal = problem.Zeroed(r.Terminal, func(i int) bool { return !b.Target[i] })
 		return r
 	})
 	p.Target = b.targetOrOutside()
@@ -189,20 +189,6 @@ func (b *box) targetOrOutside() []bool {
 	return marks
 }
 
-// zeroed returns a curve with some of its elements set to 0.
-func zeroed(c chain.Curve, drop func(element int) bool) chain.Curve {
-	c.Const = slices.Clone(c.Const)
-	for i := range c.Const {
-		if drop(i) {
-			c.Const[i] = 0
-		}
-	}
-	if c.Terms = slices.DeleteFunc(slices.Clone(c.Terms), func(t chain.Term) bool { return drop(int(t.Index)) }); len(c.Terms) == 0 {
-		c.Drivers = nil
-	}
-	return c
-}
-
 // indicators returns the rewards whose answers [box.masses] reads: for each cut
 // the band, and the states beyond. Where a sum ends there, only the arrival counts.
 func (b *box) indicators(arrival bool) (rewards []chain.Reward) {
@@ -210,7 +196,7 @@ func (b *box) indicators(arrival bool) (rewards []chain.Reward) {
 	for k, c := range b.cuts {
 		name, beyond := "the cut of "+c.Variable, chain.Curve{Const: b.beyond[k]}
 		if arrival {
-			missed := zeroed(beyond, func(i int) bool { return b.Target != nil && b.Target[i] })
+			missed := problem.Zeroed(beyond, func(i int) bool { return b.Target != nil && b.Target[i] })
 			rewards = append(rewards, chain.Reward{Name: name, Running: zero, Terminal: missed})
 		} else {
 			rewards = append(rewards, chain.Reward{Name: name, Running: chain.Curve{Const: b.band[k]}, Terminal: zero},

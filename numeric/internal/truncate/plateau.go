@@ -110,7 +110,7 @@ func (b *box) otherTreatment() *problem.Problem {
 		return p
 	}
 	c := p.Chain
-	c.Rates = zeroed(c.Rates, func(entry int) bool { return b.outside[c.Pattern.Row(entry)] })
+	c.Rates = problem.Zeroed(c.Rates, func(entry int) bool { return b.outside[c.Pattern.Row(entry)] })
 	c.Surplus = chain.Curve{}
 	return p
 }
