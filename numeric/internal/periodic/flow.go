@@ -30,7 +30,7 @@ func cloneTracks(tracks [][]float64) [][]float64 {
 func zeroTracks(tracks, length int) [][]float64 {
 	zero := make([][]float64, tracks)
 	for t := range zero {
-		zero[t] = make([]float64, length)
+		zero[t] = vec.Make[float64](length)
 	}
 	return zero
 }
@@ -122,11 +122,15 @@ const (
 
 func (a accuracy) tolerance() ode.Tolerance {
 	mixing := max(a.mixing, 1)
-	return ode.Tolerance{
-		Step:  max(a.tol/min(mixing, mostTightening), finestStep),
-		Mass:  massShare * max(a.tol/mixing, finestStep) * a.floor,
-		Floor: a.floor, Likely: true,
+	tol := ode.Tolerance{
+		Step:   max(a.tol/min(mixing, mostTightening), finestStep),
+		Mass:   massShare * max(a.tol/mixing, finestStep) * a.floor,
+		Likely: true,
 	}
+	if a.floor < 1 {
+		tol.Floor = a.floor
+	}
+	return tol
 }
 
 // run takes a vector, with or without its derivative, from a clock time through

@@ -2,7 +2,6 @@ package periodic
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/slowchain/slowchain/numeric/internal/problem"
@@ -33,7 +32,7 @@ func (s Series) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answ
 		}
 	}
 	if !s.FromStart {
-		p, _ = remote(p)
+		p, _ = remote(p, remotePeriods)
 	}
 	switch {
 	case s.Tentative && (Starts(p) || TooLate(p)):
@@ -43,6 +42,10 @@ func (s Series) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answ
 	}
 	return fromLaw(ctx, s.Next, p)
 }
+
+// remotePeriods is a number of periods that costs the phase few digits, and that
+// neither the series nor its cross-check could look back over.
+const remotePeriods = 1 << 20
 
 // manyPeriods is the horizon from which it pays to sum the series over one period only.
 const manyPeriods = 8
@@ -93,35 +96,4 @@ func add(a *problem.Answer, times float64, b problem.Answer) {
 	if a.Doubts == nil {
 		a.Doubts = b.Doubts
 	}
-}
-
-// remotePeriods is a number of periods that costs the phase few digits, and that
-// the series or a bridge could never look back over.
-const remotePeriods = 1 << 20
-
-// remote returns a problem at times whose answers are the same if the chain
-// forgets within [remotePeriods], and whether it differs. A periodic start gives
-// way to any law long before, and very late times are brought nearer.
-func remote(p *problem.Problem) (*problem.Problem, bool) {
-	if p.IsSum() || p.ByState == problem.Values {
-		return p, false
-	}
-	sub, moved := *p, false
-	if y := lawCycle(p.Chain, p.Start); Starts(p) && y.Repeats() && math.IsInf(y.From, -1) {
-		sub.Start -= min(remotePeriods*y.Period, problem.MaxSteps/2)
-		sub.Initial, moved = slices.Repeat([]float64{1 / float64(p.Chain.Len())}, p.Chain.Len()), true
-	}
-	if y := rewardCycle(p, p.At[0]); y.Repeats() && y.To >= p.Focus() {
-		s := newSpan(y, max(y.From, p.Start), y.To)
-		if first, _ := s.locate(p.At[0]); first > 2*remotePeriods && s.phaseError(p.Focus()) == 0 {
-			sub.At, moved = make([]float64, len(p.At)), true
-			periods, before := float64(remotePeriods), first
-			for i, clock := range p.At {
-				k, local := s.locate(clock)
-				periods, before = periods+min(k-before, 2), k
-				sub.At[i] = s.from + periods*s.period + (local - s.anchor)
-			}
-		}
-	}
-	return &sub, moved
 }

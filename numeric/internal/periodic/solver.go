@@ -1,7 +1,6 @@
 package periodic
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -231,39 +230,4 @@ func (j *job) measureRewards() {
 			}
 		}
 	}
-}
-
-// forgettingTimes is about how many mixing times the direct route integrates over,
-// back and then forth, before it can let go of the start.
-const forgettingTimes = 50
-
-// ifSoonForgotten tries the next route within a budget, if the averaged chain forgets
-// or hits its target so soon that this should cost less. It returns nil unless that succeeds.
-func (r *route) ifSoonForgotten(ctx context.Context, next problem.Solver, budget float64) [][]problem.Answer {
-	p, f, s, c := r.flow.Problem, r.lawFlow, r.lawSpan, r.lawPrice
-	if f == nil {
-		f, s, c = r.flow, r.spans[len(r.spans)-1], r.prices[len(r.spans)-1]
-	}
-	if budget <= smallCost || p.IsSum() && (p.Target == nil || Starts(p)) {
-		return nil
-	}
-	trial, moved := remote(p)
-	if Starts(trial) || TooLate(trial) {
-		return nil
-	}
-	window := forgettingTimes * mixingTime(ctx, f, s)
-	followed := window
-	for i := 1; i < len(trial.At); i++ {
-		followed += min(trial.At[i]-trial.At[i-1], window)
-	}
-	if !(followed/s.period*c.period < budget/2) {
-		return nil
-	}
-	sub := *trial
-	sub.Work.Budget = min(cmp.Or(p.Work.Budget, work.Limit), budget)
-	answers, err := next.Solve(ctx, &sub)
-	if err != nil || len(problem.Pending(answers, problem.Settled)) > 0 || moved && answers[0][0].Method != problem.Bridge {
-		return nil
-	}
-	return answers
 }
