@@ -201,6 +201,16 @@ func TestRoundingOfAFairGameIsCounted(t *testing.T) {
 	assert.InDelta(t, 0.1, a.Value, a.Error)
 }
 
+func TestPeriodicStartOfASumThatEndsEarly(t *testing.T) {
+	const omega, alpha = 2 * math.Pi / 24, 0.5
+	p := problemtest.Parse(t, fmt.Sprintf(servers, 1.0, "2*pi/24", "periodic"))
+	p.Alpha, p.Horizons = alpha, []float64{1e12}
+	answers, err := Solver{StartOnly: true}.Solve(t.Context(), p)
+	require.NoError(t, err)
+	want := 20/alpha + 8*omega*(1-alpha)/(1+omega*omega)/(alpha*alpha+omega*omega)
+	assert.InDelta(t, want, answers[0][0].Value, answers[0][0].Error)
+}
+
 func TestRefusedStarts(t *testing.T) {
 	for rate, message := range map[string]string{
 		"1 + t^2":                 "the model has no period: t^2 (test.yaml:6) does not repeat",
