@@ -101,7 +101,7 @@ func tighten[T any](tol *ode.Tolerance, pass func() (T, shortfall, error)) (T, e
 		exponent = 1.2
 		// The excess of a result with no digit yet says little, so a tolerance
 		// falls by at most these factors. Mass costs only its logarithm.
-		mostOnStep, mostOnMass = 1e6, 1e80
+		mostOnStep, mostOnMass = 1e3, 1e80
 	)
 	var best T
 	least := math.Inf(1)
@@ -122,6 +122,10 @@ func tighten[T any](tol *ode.Tolerance, pass func() (T, shortfall, error)) (T, e
 		}
 		factor := math.Pow(3*s.excess, exponent)
 		tol.Step, tol.Mass = tol.Step/min(factor, mostOnStep), tol.Mass/min(10*factor, mostOnMass)
+		// An answer that is far off comes from elements too small for a norm to see.
+		if factor > mostOnStep || i > 0 {
+			tol.Floor = min(tol.Mass/tol.Step, 1)
+		}
 	}
 	return best, nil
 }

@@ -47,6 +47,13 @@ func TestRareEventsKeepTheirDigits(t *testing.T) {
 	}
 }
 
+// A stiff chain, whose answer comes from a state that is nearly empty by then.
+func TestSmallElementOfAStiffChain(t *testing.T) {
+	p := problemtest.Parse(t, "time: continuous\nstates: [a, b, c]\ninitial: a\nrewards: {r: [1, 0, 0]}\nmatrix: [[rest, 0.15, 0], [0, rest, 1e4], [0, 0, 0]]")
+	p.At, p.AbsTol[0] = []float64{1000}, 1e-300
+	assertMeets(t, math.Exp(-150), solveOne(t, p))
+}
+
 func TestSumsOnTheLikelyStates(t *testing.T) {
 	const load, alpha = 200, 0.5
 	p := queue(t, load, "n")
