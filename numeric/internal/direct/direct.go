@@ -92,6 +92,15 @@ func (s *shortfall) note(bound, rounding, allowed float64) {
 	}
 }
 
+// sureGoal returns the goal for the least size that a value can have. A value with no
+// digit yet is no measure of what is allowed, nor of how much a pass has gained.
+func sureGoal(p *problem.Problem, reward int, e problem.Estimate) float64 {
+	if e.Error < math.Abs(e.Value) {
+		return p.Goal(reward, e.Value)
+	}
+	return p.AbsTol[reward]
+}
+
 // tighten repeats a pass with an ever smaller tolerance for its steps, until it
 // meets the problem's own, and returns the best.
 func tighten[T any](tol *ode.Tolerance, pass func() (T, shortfall, error)) (T, error) {

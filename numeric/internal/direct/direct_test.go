@@ -54,6 +54,14 @@ func TestSmallElementOfAStiffChain(t *testing.T) {
 	assertMeets(t, math.Exp(-150), solveOne(t, p))
 }
 
+// Rounding keeps the Krylov method to short steps here, so the BDF has to take over.
+func TestVeryStiffHittingTime(t *testing.T) {
+	p := problemtest.Until(t, problemtest.Parse(t, "time: continuous\nstates: [a, b, c, end]\ninitial: b\nrewards: {r: [1, 0, 0, 0]}\n"+
+		"matrix: [[rest, 5e-8, 0, 0], [0, rest, 8e-7, 0], [1800, 0.3, rest, 3e-6], [0, 0, 0, 0]]"), "end")
+	p.Tol, p.Work.Budget = 1e-9, 1e9
+	assertMeets(t, 1800/3e-6/5e-8, solveOne(t, p))
+}
+
 func TestSumsOnTheLikelyStates(t *testing.T) {
 	const load, alpha = 200, 0.5
 	p := queue(t, load, "n")

@@ -124,7 +124,7 @@ func (t *total) read(clock float64, s *shortfall) ([]problem.Answer, error) {
 		if err := judge(t.Problem, k, a, size); err != nil {
 			return nil, err
 		}
-		s.note(a.Error, at.Rounding()*size, t.Goal(k, a.Value))
+		s.note(a.Error, at.Rounding()*size, sureGoal(t.Problem, k, a.Estimate))
 	}
 	return answers, nil
 }

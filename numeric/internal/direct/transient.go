@@ -129,7 +129,7 @@ func (t *transient) read(at ode.Reading, clock, forgotten float64, s *shortfall)
 		}
 		goal := t.Goal(k, e.Value)
 		a.Estimate = e
-		if s.note(e.Error, at.Rounding()*size, goal); e.Error > goal {
+		if s.note(e.Error, at.Rounding()*size, sureGoal(t.Problem, k, e)); e.Error > goal {
 			t.stress(r, max(goal/t.Tol, leastScale))
 		}
 		if len(t.rewards) > 1 {

@@ -22,6 +22,9 @@ type choice struct {
 
 	// krylovStep is the longest step that the Krylov method should manage.
 	krylovStep float64
+	// setbacks counts its steps in this stretch that had to be shortened. Each step of
+	// uniformization takes off a little.
+	setbacks float64
 
 	// The BDF is not tried before the meter stands at bdfDue.
 	bdfDue float64
@@ -42,16 +45,21 @@ const (
 	// patience is how many times the cost of a trial, or of the analysis of the
 	// pattern, is spent on uniformization before that is risked.
 	patience = 4
+	// mostSetbacks of the Krylov method give the others a turn. On a very stiff chain
+	// its rounding can keep it to short steps.
+	mostSetbacks = 8
 )
 
 // forget drops what belongs to one state.
-func (c *choice) forget() { c.termCost, c.speed, c.krylovStep = 0, math.Inf(1), math.Inf(1) }
+func (c *choice) forget() {
+	c.termCost, c.speed, c.krylovStep, c.setbacks = 0, math.Inf(1), math.Inf(1), 0
+}
 
 func (it *Integrator) stepContinuous(ctx context.Context, to float64) error {
 	c := &it.choice
 	if it.enter() || it.bdf.order > 0 && !it.bdfKeepsUp() {
 		it.bdf.stop()
-		c.speed = math.Inf(1)
+		c.speed, c.setbacks = math.Inf(1), 0
 	}
 	// A breakpoint is located only to within rounding, which in a periodic table is
 	// that of the period. A sliver is not worth a step.
@@ -82,6 +90,7 @@ func (it *Integrator) stepExplicit(ctx context.Context, to float64) error {
 		return err
 	}
 	c.explicit, c.termCost = true, u.series.termCost()*float64(it.columns)
+	c.setbacks = max(c.setbacks-1.0/patience, 0)
 	c.krylovStep += math.Abs(it.Clock()-before) / patience
 	// If only a factorization would do, it is the memory that is short.
 	if math.IsInf(it.cost.factor, 1) && it.explicitCost(u.rate, it.Ahead(to)) > work.Limit {
@@ -117,7 +126,7 @@ func (it *Integrator) pays(stake float64, test func() bool) bool {
 // stepKrylov takes a step if the rates are constant and it pays, and reports
 // whether it did.
 func (it *Integrator) stepKrylov(ctx context.Context, to float64) (bool, error) {
-	if !it.walk.here.constant {
+	if !it.walk.here.constant || it.choice.setbacks > mostSetbacks {
 		return false, nil
 	}
 	if err := it.evaluateConstant(); err != nil {
@@ -133,7 +142,7 @@ func (it *Integrator) stepKrylov(ctx context.Context, to float64) (bool, error) 
 	if k.dimension == 0 {
 		k.dimension = typicalDimension
 	}
-	for {
+	for first := true; ; first = false {
 		h := evenly(min(it.Ahead(limit), c.krylovStep), it.Ahead(limit))
 		explicit := it.explicitCost(rate, h)
 		if !it.pays(explicit, func() bool {
@@ -153,7 +162,9 @@ func (it *Integrator) stepKrylov(ctx context.Context, to float64) (bool, error) 
 		if done || err != nil {
 			return done, err
 		}
-		c.krylovStep = h / 3
+		if c.krylovStep = h / 3; first {
+			c.setbacks++
+		}
 	}
 }
 
