@@ -43,13 +43,16 @@ func (f *future) longestTime(ctx context.Context) float64 {
 
 // typicalTime estimates the longest mean time to stop between two times from now,
 // as that of the chain frozen in the middle of the enclosure of its rates. That is
-// over the later half, so that rates which fall like 1/t are not overrated.
+// over the later half, so that rates which fall like 1/t are not overrated. Nor is the
+// chain taken to stop faster than it has so far.
 //
 // The frozen chain knows nothing of events, which may hold the chain back or be its
 // only way to stop. With those it goes by the past as well, unless that way closes.
 func (f *future) typicalTime(ctx context.Context, from, to float64) float64 {
 	time := f.frozenTime(ctx, f.typicalRates(f.enclose(&f.Chain.Rates, from/2+to/2, to)))
 	switch {
+	case !f.moved(from, f.left) && f.observedTime > time:
+		return f.observedTime
 	case !f.moved(from, f.left):
 		return time
 	case !(f.observedTime > 0):

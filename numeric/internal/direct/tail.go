@@ -157,6 +157,9 @@ func (f *future) worth(ctx context.Context, r *chain.Reward, wanted float64) tai
 func (f *future) integral(r *chain.Reward, rate func(from, to float64) float64, steady bool) float64 {
 	var sum, part, size, from float64
 	weight, decay := 1.0, f.Alpha+rate(0, min(f.elapsed, f.left))
+	if steady && decay == 0 && f.left > 2*latest && f.largest(&r.Running, latest, 2*latest, false) > 1/latest {
+		return math.Inf(1) // neither the mass nor the reward dies away
+	}
 	for i := 0; i < mostPieces && from < f.left; i++ {
 		// The pieces grow, but so that the weight falls only by degrees.
 		width := (1 + float64(i)/10) / decay

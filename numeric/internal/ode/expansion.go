@@ -31,6 +31,9 @@ type expansion struct {
 type term struct {
 	layout *layout   // nil for a column
 	values []float64 // the coefficients of the matrix, or the blocked column
+	// The products are with this matrix and these coefficients, which may be packed.
+	diagonals *vec.Diagonals
+	packed    []float64
 	// out is the blocked rate of leaving each state, and spread by block the
 	// largest sum of sizes in a row. largest is the largest size in a column.
 	out, spread []float64
@@ -208,6 +211,12 @@ func (e *expansion) build(t *term, set entries, values, kill []float64) {
 		if b := vec.BlockOf(int32(i)); spread > t.spread[b] {
 			t.spread[b] = spread
 		}
+	}
+	// Packing costs some tens of products from the cache, and about one from memory.
+	const small, cached = 1 << 15, 1 << 20
+	lasts := set != allEntries && set != varyingEntries || e.curve.Width == 0
+	if t.diagonals, t.packed = l.Diagonals, t.values; l.Len() > cached || lasts && l.Len() > small {
+		t.diagonals, t.packed = l.Pack(t.values)
 	}
 }
 

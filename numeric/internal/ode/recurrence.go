@@ -305,12 +305,12 @@ func (r *recurrence) pass(blocks []int32, dots []float64) {
 		switch {
 		case p.to != track: // the constant term of the generator comes first
 			track = p.to
-			p.layout.Product(next, r.keep, x, r.gain, p.values, x, blocks)
+			p.diagonals.Product(next, r.keep, x, r.gain, p.packed, x, blocks)
 			if r.weight != 0 {
 				vec.CombineBlocks(r.total[track], []float64{1, r.weight}, [][]float64{r.total[track], x}, blocks)
 			}
 		case p.layout != nil && p.factor != 0:
-			p.layout.Product(next, 1, next, r.gain*p.factor, p.values, p.operand, blocks)
+			p.diagonals.Product(next, 1, next, r.gain*p.factor, p.packed, p.operand, blocks)
 		case p.layout == nil && p.factor != 0:
 			vec.CombineBlocks(next, []float64{1, r.length * p.factor}, [][]float64{next, p.values}, blocks)
 		case p.layout == nil && dots != nil:

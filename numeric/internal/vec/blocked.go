@@ -1,5 +1,7 @@
 package vec
 
+import "math"
+
 // Lanes is the number of elements in a block.
 //
 // A blocked vector holds its element i at index Lanes+i, between two blocks of
@@ -20,15 +22,20 @@ func BlockedLen(n int) int { return (n+Lanes-1)/Lanes*Lanes + 2*Lanes }
 // A pattern with no such runs is stored by single entries.
 type Diagonals struct {
 	// The pieces of block b are start[b] to start[b+1], and piece p multiplies the
-	// elements from index source[p] on. If single, start is by index and not by block.
-	start, source []int32
-	single        bool
-	length        int
+	// elements from index source[p] on by the coefficients from at[p] on. If single,
+	// start is by index and not by block, and the coefficients are in order.
+	start, source, at []int32
+	coefs             int
+	single            bool
+	length            int
 }
 
-// mostPadding is the number of coefficients for each entry above which single
-// entries are stored, unless the matrix is too small for memory to matter.
-const mostPadding, smallMatrix = 4, 1 << 16
+// mostCoefficients returns the number above which single entries are stored. Padding
+// costs nothing in a small matrix, and most in one that no cache holds.
+func mostCoefficients(entries int) int {
+	const small, cached = 1 << 16, 1 << 21
+	return min(max(small, min(4*entries, cached), 2*entries), 1<<30)
+}
 
 // NewDiagonals returns the pattern with the given entries, as row and column,
 // and the place of each among its coefficients. It runs through entries twice.
@@ -56,14 +63,15 @@ func NewDiagonals(n int, entries func(yield func(row, column int32))) (*Diagonal
 		for e := rows[i]; e < rows[i+1]; e++ {
 			source := columns[e] - lane
 			if pieceAt[source] <= m.start[block] {
-				m.source = append(m.source, source)
+				m.source, m.at = append(m.source, source), append(m.at, int32(m.coefs))
+				m.coefs += Lanes
 				pieceAt[source] = int32(len(m.source))
 			}
 			moved[e] = (pieceAt[source]-1)*Lanes + lane
 		}
 		m.start[block+1] = int32(len(m.source))
-		if m.Len() > min(max(mostPadding*int(count), smallMatrix), 1<<30) {
-			return &Diagonals{start: rows[:length+1], source: columns, single: true, length: length}, places
+		if m.Len() > mostCoefficients(int(count)) {
+			return &Diagonals{start: rows[:length+1], source: columns, coefs: len(columns), single: true, length: length}, places
 		}
 	}
 	for e, place := range places {
@@ -73,11 +81,37 @@ func NewDiagonals(n int, entries func(yield func(row, column int32))) (*Diagonal
 }
 
 // Len returns the number of coefficients.
-func (m *Diagonals) Len() int {
+func (m *Diagonals) Len() int { return m.coefs }
+
+// Pack returns the same matrix with equal pieces stored once, if that saves much,
+// and otherwise its arguments. Rates repeat from one run of states to the next, and
+// the products with a large matrix wait for its coefficients.
+func (m *Diagonals) Pack(coefs []float64) (*Diagonals, []float64) {
 	if m.single {
-		return len(m.source)
+		return m, coefs
 	}
-	return Lanes * len(m.source)
+	packed := *m
+	packed.at = make([]int32, len(m.at))
+	var values []float64
+	// The last piece with each hash is remembered, 1 too high.
+	const bits = 16
+	recent := make([]int32, 1<<bits)
+	for p, at := range m.at {
+		piece, hash := block(coefs, at), uint64(0)
+		for _, a := range piece {
+			hash = (hash>>29 ^ hash ^ math.Float64bits(a)) * 0x9e3779b97f4a7c15
+		}
+		last := &recent[hash>>(64-bits)]
+		if *last == 0 || *block(values, *last-1) != *piece {
+			if len(values) > m.coefs/2 {
+				return m, coefs
+			}
+			*last, values = int32(len(values))+1, append(values, piece[:]...)
+		}
+		packed.at[p] = *last - 1
+	}
+	packed.coefs = len(values)
+	return &packed, values
 }
 
 // Cost returns the rough time in nanoseconds of a product, for each block.
@@ -94,14 +128,15 @@ func (m *Diagonals) Cost() float64 {
 func (m *Diagonals) Product(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks []int32) {
 	dst, base, x, coefs = dst[:m.length], base[:m.length], x[:m.length], coefs[:m.Len()]
 	if !m.single {
-		product(dst, keep, base, gain, coefs, x, blocks, m.start, m.source)
+		product(dst, keep, base, gain, coefs, x, blocks, m.start, m.source, m.at)
 		return
 	}
 	for _, b := range blocks {
 		for i := Lanes * b; i < Lanes*(b+1); i++ {
 			var sum float64
-			for e := m.start[i]; e < m.start[i+1]; e++ {
-				sum += coefs[e] * x[m.source[e]]
+			source := m.source[m.start[i]:m.start[i+1]]
+			for e, a := range coefs[m.start[i]:][:len(source)] {
+				sum += a * x[source[e]]
 			}
 			dst[i] = normal(keep*base[i] + gain*sum)
 		}

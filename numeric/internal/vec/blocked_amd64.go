@@ -2,12 +2,12 @@
 
 package vec
 
-func product(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks, start, source []int32) {
+func product(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks, start, source, at []int32) {
 	if !vectorized() {
-		productGo(dst, keep, base, gain, coefs, x, blocks, start, source)
+		productGo(dst, keep, base, gain, coefs, x, blocks, start, source, at)
 		return
 	}
-	productAVX2(dst, keep, base, gain, coefs, x, blocks, start, source)
+	productAVX2(dst, keep, base, gain, coefs, x, blocks, start, source, at)
 }
 
 func combineBlocks(dst, coefs []float64, xs [][]float64, blocks []int32) {
@@ -36,7 +36,7 @@ func dotBlocks(x, y []float64, blocks []int32) float64 {
 func dotBlocksAVX2(x, y []float64, blocks []int32) float64
 
 //go:noescape
-func productAVX2(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks, start, source []int32)
+func productAVX2(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks, start, source, at []int32)
 
 //go:noescape
 func combineBlocksAVX2(dst, coefs []float64, xs [][]float64, blocks []int32)

@@ -6,8 +6,8 @@
 // A block is two registers, or 64 bytes. In each loop R8 points into the list of
 // blocks, and R9 counts those that are left.
 
-// func productAVX2(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks, start, source []int32)
-TEXT ·productAVX2(SB), NOSPLIT, $8-184
+// func productAVX2(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks, start, source, at []int32)
+TEXT ·productAVX2(SB), NOSPLIT, $8-208
 	MOVQ         dst_base+0(FP), DI
 	VBROADCASTSD keep+24(FP), Y6
 	MOVQ         base_base+32(FP), R13
@@ -18,6 +18,7 @@ TEXT ·productAVX2(SB), NOSPLIT, $8-184
 	MOVQ         blocks_len+120(FP), R9
 	MOVQ         start_base+136(FP), R10
 	MOVQ         source_base+160(FP), R11
+	MOVQ         at_base+184(FP), R15
 	FLUSH(R9, 16)
 	TESTQ        R9, R9
 	JEQ          done
@@ -31,17 +32,14 @@ block:
 	VXORPD Y1, Y1, Y1
 	CMPQ   CX, DX
 	JGE    store
-	MOVQ   CX, BX
-	SHLQ   $6, BX
-	ADDQ   R12, BX
 
 piece:
 	MOVL        (R11)(CX*4), R14
-	VMOVUPD     (BX), Y2
-	VMOVUPD     32(BX), Y3
+	MOVL        (R15)(CX*4), BX
+	VMOVUPD     (R12)(BX*8), Y2
+	VMOVUPD     32(R12)(BX*8), Y3
 	VFMADD231PD (SI)(R14*8), Y2, Y0
 	VFMADD231PD 32(SI)(R14*8), Y3, Y1
-	ADDQ        $64, BX
 	INCQ        CX
 	CMPQ        CX, DX
 	JLT         piece

@@ -68,10 +68,33 @@ func TestDiagonals(t *testing.T) {
 			blocks := someBlocks(random, n)
 			versions := []func([]float64){func(dst []float64) { m.Product(dst, 3, dst, -2, coefs, x, blocks) }}
 			if !m.single {
-				versions = append(versions, func(dst []float64) { productGo(dst, 3, dst, -2, coefs, x, blocks, m.start, m.source) })
+				versions = append(versions, func(dst []float64) { productGo(dst, 3, dst, -2, coefs, x, blocks, m.start, m.source, m.at) })
 			}
 			agree(t, base, onBlocks(base, want, blocks), versions...)
 		}
+	}
+}
+
+func TestPack(t *testing.T) {
+	const n = 4000
+	random := rand.New(rand.NewPCG(7, 8))
+	m, places := NewDiagonals(n, func(yield func(row, column int32)) {
+		for i := range int32(n - 3) {
+			yield(i, i+3)
+		}
+	})
+	x, blocks := blocked(integers(random, n)), someBlocks(random, n)
+	for _, period := range []int{24, n} {
+		coefs, rates := make([]float64, m.Len()), integers(random, period)
+		for e, place := range places {
+			coefs[place] = rates[e%period]
+		}
+		packed, values := m.Pack(coefs)
+		assert.Equal(t, period < n, len(values) < n/10)
+		want, got := make([]float64, len(x)), make([]float64, len(x))
+		m.Product(want, 0, x, 1, coefs, x, blocks)
+		packed.Product(got, 0, x, 1, values, x, blocks)
+		assert.Equal(t, want, got)
 	}
 }
 

@@ -17,8 +17,8 @@ func update(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64
 	updateGo(m, n, k, a, lda, b, ldb, c, ldc)
 }
 
-func product(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks, start, source []int32) {
-	productGo(dst, keep, base, gain, coefs, x, blocks, start, source)
+func product(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks, start, source, at []int32) {
+	productGo(dst, keep, base, gain, coefs, x, blocks, start, source, at)
 }
 
 func combineBlocks(dst, coefs []float64, xs [][]float64, blocks []int32) {

@@ -129,11 +129,11 @@ func normal(x float64) float64 {
 	return x
 }
 
-func productGo(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks, start, source []int32) {
+func productGo(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks, start, source, at []int32) {
 	for _, b := range blocks {
 		var s0, s1, s2, s3, s4, s5, s6, s7 float64
 		for p := start[b]; p < start[b+1]; p++ {
-			c, v := block(coefs, Lanes*p), block(x, source[p])
+			c, v := block(coefs, at[p]), block(x, source[p])
 			s0, s1, s2, s3 = s0+c[0]*v[0], s1+c[1]*v[1], s2+c[2]*v[2], s3+c[3]*v[3]
 			s4, s5, s6, s7 = s4+c[4]*v[4], s5+c[5]*v[5], s6+c[6]*v[6], s7+c[7]*v[7]
 		}
