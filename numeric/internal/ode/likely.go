@@ -12,6 +12,7 @@ import (
 type activeSet struct {
 	blocks, edge []int32
 	member       []bool
+	ordered      int // the blocks before this are in order
 
 	// The successors of block b are next[start[b]:start[b+1]].
 	start, next []int32
@@ -43,6 +44,16 @@ func (a *activeSet) list() {
 		if member {
 			a.add(int32(b))
 		}
+	}
+	a.ordered = len(a.blocks)
+}
+
+// reorder lists the blocks anew once many have been added. Out of order they cost
+// several times as much, in cache misses.
+func (a *activeSet) reorder() {
+	if len(a.blocks)-a.ordered > max(a.ordered/16, len(a.member)/256) {
+		a.list()
+		slices.Sort(a.edge)
 	}
 }
 

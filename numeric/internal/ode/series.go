@@ -220,6 +220,7 @@ func (s *series) guardEdge(mass, scales [2]float64, reach, terms float64) bool {
 			return false
 		}
 		s.pass(added, nil)
+		a.reorder()
 		weigh(a.edge)
 	}
 	s.lose(0, reach*mass[0], reach*mass[1])
