@@ -161,7 +161,11 @@ func (g *growth) checkPace() error {
 // if none is in sight. Where departures grow in proportion to the variable, the mass
 // beyond the cut falls along a line that ends at the mean, and the law is about Poisson.
 func (g *growth) leap() (factor float64) {
-	const agreement, deviations = 0.05, 8
+	const agreement = 0.05
+	deviations := 8.0 // a normal tail of 1e-15
+	if g.Terms {      // the smallest of which may be 1e-7 of the value
+		deviations = 10
+	}
 	if len(g.rounds) < 3 {
 		return 0
 	}
@@ -171,7 +175,7 @@ func (g *growth) leap() (factor float64) {
 			return to.cuts[k].Width() + to.beyond(k)*(to.cuts[k].Width()-from.cuts[k].Width())/(from.beyond(k)-to.beyond(k))
 		}
 		if mean := root(g.back(1), r); abs(mean-root(g.back(2), g.back(1))) < agreement*mean {
-			factor = max(factor, (mean+deviations*math.Sqrt(mean))/(1-bandShare)/c.Width())
+			factor = max(factor, (mean+deviations*math.Sqrt(mean))/c.Width())
 		}
 	}
 	return factor
