@@ -17,26 +17,20 @@ import (
 // back and then forth, before it can let go of the start.
 const forgettingTimes = 50
 
-// ifSoonForgotten tries the next route within a budget, if the averaged chain forgets
-// or hits its target so soon that this should cost less. It returns nil unless that succeeds.
+// ifSoonForgotten tries the next route within a budget, if that may well be enough.
+// It returns nil unless that succeeds.
 func (r *route) ifSoonForgotten(ctx context.Context, next problem.Solver, budget float64) [][]problem.Answer {
-	p, f, s, c := r.flow.Problem, r.lawFlow, r.lawSpan, r.lawPrice
-	if f == nil {
-		f, s, c = r.flow, r.spans[len(r.spans)-1], r.prices[len(r.spans)-1]
-	}
-	if budget <= smallCost || p.IsSum() && (p.Target == nil || Starts(p)) {
+	p := r.flow.Problem
+	if p.IsSum() && (p.Target == nil || Starts(p)) {
 		return nil
 	}
 	trial, moved := remote(p, krylovPeriods) // a longer bridge would save nothing
 	if Starts(trial) || TooLate(trial) {
 		return nil
 	}
-	window := forgettingTimes * mixingTime(ctx, f, s)
-	followed := window
-	for i := 1; i < len(trial.At); i++ {
-		followed += min(trial.At[i]-trial.At[i-1], window)
-	}
-	if !(followed/s.period*c.period < budget/2) {
+	// A target may be hit before the model begins to repeat.
+	late := p.Target != nil && r.spans[0].from > p.Start+r.spans[0].period
+	if !late && (budget <= smallCost || !(r.forgettingCost(ctx, trial.At) < budget/2)) {
 		return nil
 	}
 	sub := *trial
@@ -46,6 +40,21 @@ func (r *route) ifSoonForgotten(ctx context.Context, next problem.Solver, budget
 		return nil
 	}
 	return answers
+}
+
+// forgettingCost forecasts, from the averaged chain, the cost of bridges to some times
+// or of following the chain until it has hit its target.
+func (r *route) forgettingCost(ctx context.Context, times []float64) float64 {
+	f, s, c := r.lawFlow, r.lawSpan, r.lawPrice
+	if f == nil {
+		f, s, c = r.flow, r.spans[len(r.spans)-1], r.prices[len(r.spans)-1]
+	}
+	window := forgettingTimes * mixingTime(ctx, f, s)
+	followed := window
+	for i := 1; i < len(times); i++ {
+		followed += min(times[i]-times[i-1], window)
+	}
+	return followed / s.period * c.period
 }
 
 // remote returns a problem at times whose answers are the same if the chain

@@ -211,6 +211,15 @@ func TestPeriodicStartOfASumThatEndsEarly(t *testing.T) {
 	assert.InDelta(t, want, answers[0][0].Value, answers[0][0].Error)
 }
 
+func TestPeriodThatBeginsAfterTheSumHasEnded(t *testing.T) {
+	p := problemtest.Switch(t, chain.Continuous, 1, "(0.1 + min(t/1e6, 1))*(1 + sin(2*pi*t/24)/2)", "1")
+	p.Chain.Rewards[0].Running.Const = []float64{1, 0}
+	p.Alpha, p.Horizons = 0.5, []float64{math.Inf(1)}
+	assert.Equal(t, problem.Direct, solve(t, p)[0][0].Method)
+	p.Alpha = 0
+	assert.Equal(t, problem.Direct, solve(t, problemtest.Until(t, p, "on"))[0][0].Method)
+}
+
 func TestRefusedStarts(t *testing.T) {
 	for rate, message := range map[string]string{
 		"1 + t^2":                 "the model has no period: t^2 (test.yaml:6) does not repeat",
