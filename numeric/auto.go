@@ -1,26 +1,25 @@
 package numeric
 
 import (
+	"cmp"
 	"context"
 	"math"
-	"sync"
 
 	"github.com/slowchain/slowchain/numeric/internal/asymptotic"
+	"github.com/slowchain/slowchain/numeric/internal/direct"
 	"github.com/slowchain/slowchain/numeric/internal/periodic"
 	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/work"
+	"github.com/slowchain/slowchain/operators/chain"
 )
 
 // auto meets the tolerance by the series where that works and costs less, and
 // otherwise directly. Both make use of a period where the model has one.
-type auto struct {
-	series asymptotic.Solver
-	direct periodic.Solver
-}
+type auto struct{ series asymptotic.Solver }
 
 func newAuto(series asymptotic.Solver) auto {
 	series.Tentative = true
-	return auto{series, skipping()}
+	return auto{series}
 }
 
 const (
@@ -39,12 +38,15 @@ const (
 func (a auto) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
 	// The series has no estimate of its own for snapshots.
 	if p.Chain.Spacing != 0 || p.Horizon() == 0 || steps(p) <= fewSteps {
-		return a.direct.Solve(ctx, p)
+		return follow(ctx, p)
 	}
-	t := &attempt{auto: a, rival: sync.OnceValue(func() float64 { return a.direct.Cost(ctx, p) })}
-	first := *p
+	t, first := &attempt{auto: a, asked: p}, *p
 	first.Work = p.Work.Part(0, 0.5)
-	answers, err := periodic.Series{Next: t, Tentative: true, FromStart: a.series.FromStart}.Solve(ctx, &first)
+	var series problem.Solver = t
+	if seriesMayUsePeriod(p) {
+		series = periodic.Series{Next: t, Tentative: true, FromStart: a.series.FromStart}
+	}
+	answers, err := series.Solve(ctx, &first)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
@@ -59,7 +61,7 @@ func (a auto) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answer
 	if t.tried {
 		rest.Work = p.Work.Part(0.5, 1)
 	}
-	found, err := a.direct.Solve(ctx, rest)
+	found, err := follow(ctx, rest)
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +79,7 @@ func (a auto) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answer
 // An attempt is the series, for as long as it is expected to cost less than its rival.
 type attempt struct {
 	auto
-	rival func() float64 // the forecast for the direct route
+	asked *problem.Problem // of the direct route; the series may get a shorter one
 	tried bool
 }
 
@@ -90,7 +92,7 @@ func (t *attempt) Solve(ctx context.Context, p *problem.Problem) ([][]problem.An
 	limit := share * max(cheapSeries, fewProducts*work.CostsOf(p.Chain).Product)
 	cost := t.series.Cost(ctx, p, limit)
 	if cost.Total > limit {
-		limit = min(share*t.rival(), math.MaxFloat64)
+		limit = min(share*followingCost(ctx, t.asked, cost.Total/share), math.MaxFloat64)
 		if cost = t.series.Cost(ctx, p, limit); cost.Total > limit {
 			return none, nil
 		}
@@ -104,7 +106,7 @@ func (t *attempt) Solve(ctx context.Context, p *problem.Problem) ([][]problem.An
 	// The direct method may skip what comes before the curve, but not the curve itself.
 	along := *p
 	along.Start = p.At[0]
-	alongCost := t.direct.Cost(ctx, &along)
+	alongCost := followingCost(ctx, &along, cost.Total)
 	if share < 1 || pilotAnchors*cost.Anchor > pilotShare*alongCost {
 		last := sub.Only(p.Points() - 1)
 		last.Work = last.Work.Silent()
@@ -114,6 +116,61 @@ func (t *attempt) Solve(ctx context.Context, p *problem.Problem) ([][]problem.An
 	}
 	sub.Work.Budget = max(min(limit, alongCost), 2*cost.Total)
 	return t.series.Solve(ctx, &sub)
+}
+
+// searchWorth returns the cost past which it pays to seek the periods of a model.
+// That takes some thousands of evaluations of its formulas.
+func searchWorth(p *problem.Problem) float64 { return 16e3 * work.CostsOf(p.Chain).Evaluate }
+
+// needsPeriod says that the period is to be sought whatever the forecasts say. They
+// do not count events.
+func needsPeriod(p *problem.Problem) bool { return periodic.Starts(p) || p.Chain.Events != nil }
+
+// follow answers by the direct method or by the period. It seeks that only once
+// the direct method is expected to cost more than the search, or has done so.
+func follow(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
+	plain := direct.Solver{Bridge: true}
+	switch {
+	case needsPeriod(p):
+	case steps(p) <= fewSteps || plain.Cost(ctx, p) <= searchWorth(p):
+		return plain.Solve(ctx, p)
+	case p.Target != nil: // no forecast knows how soon it is hit
+		first := *p
+		first.Work.Budget = min(cmp.Or(p.Work.Budget, math.Inf(1)), searchWorth(p))
+		if answers, err := plain.Solve(ctx, &first); err == nil && problem.Pending(answers, problem.Settled) == nil {
+			return answers, nil
+		}
+	}
+	return skipping().Solve(ctx, p)
+}
+
+// followingCost forecasts the cost of follow, for a choice on which a cost is at stake.
+func followingCost(ctx context.Context, p *problem.Problem, stake float64) float64 {
+	if !needsPeriod(p) {
+		if cost := (direct.Solver{}).Cost(ctx, p); min(cost, stake) <= searchWorth(p) {
+			return cost
+		}
+	}
+	return skipping().Cost(ctx, p)
+}
+
+// seriesMayUsePeriod says that there may be so many periods that the series gains
+// by them: a few for a cumulative reward, and for an expectation enough to cost the
+// phase its digits.
+func seriesMayUsePeriod(p *problem.Problem) bool {
+	const some, veryMany = 16, 1e6
+	c := p.Chain
+	if needsPeriod(p) || p.Target != nil || p.Alpha > 0 {
+		return needsPeriod(p)
+	}
+	curves := []*chain.Curve{&c.Rates}
+	for k := range c.Rewards {
+		curves = append(curves, &c.Rewards[k].Running)
+	}
+	if p.IsSum() {
+		return p.Timeline(curves...).Count(p.Start, p.Start+p.Horizon()) >= some
+	}
+	return p.Timeline(curves...).Count(p.Start, p.Focus()) >= veryMany
 }
 
 // steps returns about how many steps the answer depends on: +Inf if that is not

@@ -122,10 +122,10 @@ func TestAutoSparesWork(t *testing.T) {
 func BenchmarkAuto(b *testing.B) {
 	for _, s := range sampleQuestions() {
 		b.Run(s.name, func(b *testing.B) {
-			m, methods := s.load(b), []Method{Auto, Direct, Series}
 			least := map[Method]float64{Auto: math.Inf(1), Direct: math.Inf(1), Series: math.Inf(1)}
 			for b.Loop() {
-				for _, method := range methods {
+				for _, method := range []Method{Auto, Direct, Series} {
+					m := s.load(b) // afresh, since a model keeps what it has found out
 					ctx, cancel := b.Context(), context.CancelFunc(func() {})
 					if method == Series { // it can take very long to fail
 						ctx, cancel = context.WithTimeout(ctx, time.Duration(least[Direct]+1e7))

@@ -20,8 +20,6 @@ const (
 	windowCost, driverWindowCost, sumCost = 3e4, 4e3, 1e4
 	// An integral takes three panels on each stretch, and two runs.
 	nodesPerStretch, nodeCost = 6 * problem.StretchSamples, 2e3
-	// sampledStretches is how many are found before their number is extrapolated.
-	sampledStretches = 6
 	// cores is how many the anchors of a curve are assumed to have.
 	cores = 2
 )
@@ -54,14 +52,14 @@ func (s Solver) Cost(ctx context.Context, p *problem.Problem, limit float64) For
 
 // anchors returns about how many the series makes.
 func (s Solver) anchors(p *problem.Problem) float64 {
-	points := float64(p.Points())
+	points, timeline := float64(p.Points()), p.Timeline(&p.Chain.Rates)
 	switch {
 	case s.FromStart || !p.IsSum() && points == 1:
 		return 1
 	case !p.IsSum():
-		return min(points, max(batches, stretches(p, p.At[0], p.Focus())))
+		return min(points, max(batches, timeline.Count(p.At[0], p.Focus())))
 	case isCumulative(p): // each horizon is summed by itself
-		return nodesPerStretch * (points/2 + 0.5) * stretches(p, p.Start, p.Start+p.Horizon())
+		return nodesPerStretch * (points/2 + 0.5) * timeline.Count(p.Start, p.Start+p.Horizon())
 	case math.Exp(-p.Alpha*p.Horizon()) > p.Tol:
 		return 3 * points
 	}
@@ -89,16 +87,6 @@ func forecast(p *problem.Problem, anchors, factoring, solving float64) Forecast 
 	point := window + rewards*(sumCost+4*float64(c.Len()))
 	total := anchors*(factoring+expansion) + float64(p.Points())*point
 	return Forecast{total / min(anchors, cores), factoring + expansion + point}
-}
-
-// stretches returns about how many those of the rates are between two clock times.
-func stretches(p *problem.Problem, from, to float64) (n float64) {
-	for s := range p.Timeline(&p.Chain.Rates).Stretches(from, to) {
-		if n++; n == sampledStretches && !s.Last {
-			return min(n*(to-from)/(s.End-from), math.MaxInt32)
-		}
-	}
-	return n
 }
 
 // Six digits take some 14 relaxation times to forget a start or a breakpoint, and

@@ -62,6 +62,18 @@ func (t Timeline) Stretches(from, to float64) iter.Seq[Stretch] {
 	}
 }
 
+// Count returns about how many stretches lie between two clock times. It
+// extrapolates from the first few.
+func (t Timeline) Count(from, to float64) (n float64) {
+	const sampled = 6
+	for s := range t.Stretches(from, to) {
+		if n++; n == sampled && !s.Last {
+			return min(n*(to-from)/(s.End-from), MaxSteps)
+		}
+	}
+	return n
+}
+
 // A Break is a step or a kink in a model.
 type Break struct {
 	At   float64 // clock time
