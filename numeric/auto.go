@@ -9,6 +9,7 @@ import (
 	"github.com/slowchain/slowchain/numeric/internal/direct"
 	"github.com/slowchain/slowchain/numeric/internal/periodic"
 	"github.com/slowchain/slowchain/numeric/internal/problem"
+	"github.com/slowchain/slowchain/numeric/internal/restrict"
 	"github.com/slowchain/slowchain/numeric/internal/work"
 	"github.com/slowchain/slowchain/operators/chain"
 )
@@ -37,7 +38,7 @@ const (
 
 func (a auto) Solve(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error) {
 	// The series has no estimate of its own for snapshots.
-	if p.Chain.Spacing != 0 || p.Horizon() == 0 || steps(p) <= fewSteps {
+	if p.Chain.Spacing != 0 || p.Horizon() == 0 || isShort(p) {
 		return follow(ctx, p)
 	}
 	t, first := &attempt{auto: a, asked: p}, *p
@@ -91,7 +92,7 @@ func (t *attempt) Solve(ctx context.Context, p *problem.Problem) ([][]problem.An
 	}
 	limit := share * max(cheapSeries, fewProducts*work.CostsOf(p.Chain).Product)
 	cost := t.series.Cost(ctx, p, limit)
-	if cost.Total > limit {
+	if cost.Total > limit || restrict.Applies(p) { // that forecast may be far too low
 		limit = min(share*followingCost(ctx, t.asked, cost.Total/share), math.MaxFloat64)
 		if cost = t.series.Cost(ctx, p, limit); cost.Total > limit {
 			return none, nil
@@ -132,7 +133,7 @@ func follow(ctx context.Context, p *problem.Problem) ([][]problem.Answer, error)
 	plain := direct.Solver{Bridge: true}
 	switch {
 	case needsPeriod(p):
-	case steps(p) <= fewSteps || plain.Cost(ctx, p) <= searchWorth(p):
+	case isShort(p) || plain.Cost(ctx, p) <= searchWorth(p):
 		return plain.Solve(ctx, p)
 	case p.Target != nil: // no forecast knows how soon it is hit
 		first := *p
@@ -171,6 +172,13 @@ func seriesMayUsePeriod(p *problem.Problem) bool {
 		return p.Timeline(curves...).Count(p.Start, p.Start+p.Horizon()) >= some
 	}
 	return p.Timeline(curves...).Count(p.Start, p.Focus()) >= veryMany
+}
+
+// isShort says that a chain in discrete time takes so few steps that they cost less
+// than a series, or than the forecasts.
+func isShort(p *problem.Problem) bool {
+	n, costs := steps(p), work.CostsOf(p.Chain)
+	return n <= fewSteps || n*(costs.Product+costs.Evaluate) <= cheapSeries
 }
 
 // steps returns about how many steps the answer depends on: +Inf if that is not

@@ -9,6 +9,7 @@ import (
 	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/restrict"
 	"github.com/slowchain/slowchain/numeric/internal/work"
+	"github.com/slowchain/slowchain/operators/chain"
 )
 
 // The costs are fitted to timings, as those of package work are.
@@ -33,13 +34,36 @@ type Forecast struct {
 // Cost forecasts that of a series of open order. If that is above limit even with
 // the cheapest solves, it does not have the pattern analysed to learn more.
 func (s Solver) Cost(ctx context.Context, p *problem.Problem, limit float64) Forecast {
-	product, analysis := work.CostsOf(p.Chain).Product, factor.AnalysisCost(p.Chain.Pattern)
-	anchors := s.anchors(p)
-	least := forecast(p, anchors, product, product/2)
 	if restrict.Applies(p) { // the whole chain may never be factored
-		return least
+		return leastCost(p, s.anchors(p))
 	}
-	if least.Total += analysis; least.Total > limit {
+	return s.wholeCost(ctx, p, limit)
+}
+
+// affordsWhole says that a series with a budget may go on to the whole of a large
+// chain that has no likely states. In more than two variables the analysis alone can
+// take several times its forecast, so it is risked only for a small share of the budget.
+func (s Solver) affordsWhole(ctx context.Context, p *problem.Problem) bool {
+	const riskedShare = 0.1
+	if !s.Tentative || p.Work.Budget == 0 || !restrict.Applies(p) {
+		return true
+	}
+	if states, ok := p.Chain.States.(chain.Lattice); ok && states.Dim() <= 2 {
+		return true
+	}
+	risked := riskedShare * p.Work.Budget
+	return leastCost(p, s.anchors(p)).Total+factor.AnalysisCost(p.Chain.Pattern) <= risked && s.wholeCost(ctx, p, risked).Total <= p.Work.Budget
+}
+
+func leastCost(p *problem.Problem, anchors float64) Forecast {
+	product := work.CostsOf(p.Chain).Product
+	return forecast(p, anchors, product, product/2)
+}
+
+func (s Solver) wholeCost(ctx context.Context, p *problem.Problem, limit float64) Forecast {
+	anchors := s.anchors(p)
+	least := leastCost(p, anchors)
+	if least.Total += factor.AnalysisCost(p.Chain.Pattern); least.Total > limit {
 		return least
 	}
 	plan, err := p.Plan(ctx)

@@ -78,6 +78,9 @@ func (s Solver) Solve(ctx context.Context, p *problem.Problem) (_ [][]problem.An
 	if answers, err := s.onLikelyStates(ctx, p); answers != nil || err != nil {
 		return answers, err
 	}
+	if !s.affordsWhole(ctx, p) {
+		return make([][]problem.Answer, p.Points()), nil
+	}
 	scale, err := parameterScale(p)
 	if err != nil {
 		return nil, err
