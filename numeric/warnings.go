@@ -34,7 +34,7 @@ const useAuto = "use the auto method, without an order"
 func (q *question) explain(r *Result, p *problem.Problem, doubts []problem.Doubt) {
 	r.Warnings = []string{}
 	for _, d := range doubts {
-		r.warn(wording(p, d))
+		r.warn(wording(d))
 	}
 	switch {
 	case len(r.Warnings) > 0:
@@ -81,7 +81,7 @@ func withRemedy(remedies map[string]Remedy, warning string, remedy Remedy) map[s
 }
 
 // wording names the cause of a doubt and its remedy.
-func wording(p *problem.Problem, d problem.Doubt) (string, Remedy) {
+func wording(d problem.Doubt) (string, Remedy) {
 	const unchecked = " could not be checked against the direct method at a fair cost: "
 	near := func(format string) (string, Remedy) { return fmt.Sprintf(format, d.At) + ": " + useAuto, 0 }
 	switch d.Cause {
