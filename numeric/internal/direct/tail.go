@@ -50,14 +50,17 @@ func (t *total) boundTails(ctx context.Context, last bool) (excess float64) {
 	}
 	f.mayGuess = masses[0]*f.margin <= t.Tol*at.Peak(0)
 	f.observedTime = f.elapsed / math.Log(at.Peak(0)/masses[0])
+	// The derivative of the law is still growing against the law, or may yet begin to.
+	var slopeMass float64
+	if len(tracks) > 1 && masses[0]+masses[1] > 0 {
+		slopeMass = 4 * (masses[1] + masses[0]*max(at.Peak(1), f.slopeGrowth()))
+	}
 	for k := range t.Chain.Rewards {
 		value, _ := at.Integral(0, k)
 		if t.intervalsLeft {
 			value = 0
 		}
 		allowed := [2]float64{tailShare * t.Goal(k, value)}
-		// The derivative of the law is still growing against the law.
-		slopeMass := 4 * (masses[1] + masses[0]*at.Peak(1))
 		wanted := allowed[0] / masses[0]
 		if len(tracks) > 1 {
 			allowed[1] = tailShare * t.Goal(k, at.IntegralPeak(1, k))
@@ -117,15 +120,34 @@ func newFuture(p *problem.Problem, stopped []bool, meter *work.Meter, clock floa
 	return f
 }
 
+// near returns a time in which the mass should fall by a factor of about e.
+func (f *future) near() float64 {
+	near := min(f.elapsed, 1/f.Alpha, f.left)
+	if f.observedTime > 0 {
+		return min(near, f.observedTime)
+	}
+	return near
+}
+
+// slopeGrowth returns the derivative that a unit of mass could build up in that
+// time, at the largest derivative of a rate that is still to come. If that grows
+// without end, it is the one before the mass is long gone.
+func (f *future) slopeGrowth() float64 {
+	for _, to := range []float64{f.left, min(4*f.elapsed, f.left)} {
+		lo, hi := f.enclose(&f.Chain.Tangent.Rates, 0, to)
+		if problem.Finite(vec.AbsSum(lo) + vec.AbsSum(hi)) {
+			return 2 * max(vec.MaxAbs(lo), vec.MaxAbs(hi)) * f.near()
+		}
+	}
+	return 0
+}
+
 // worth returns the tail of a reward for a unit of mass. It takes no more trouble
 // than is needed to get below wanted.
 func (f *future) worth(ctx context.Context, r *chain.Reward, wanted float64) tail {
 	bound := f.integral(r, func(_, _ float64) float64 { return 0 }, true)
 	// soon is what could be earned before the mass falls again. No bound would be far below it.
-	near := min(f.elapsed, 1/f.Alpha, f.left)
-	if f.observedTime > 0 {
-		near = min(near, f.observedTime)
-	}
+	near := f.near()
 	soon := f.piece(r, 0, near, 0)
 	if bound <= wanted || soon > lastMargin*wanted {
 		return tail{bound: bound}

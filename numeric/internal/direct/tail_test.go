@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/slowchain/slowchain/expr/model"
 	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/problem/problemtest"
 )
@@ -87,4 +88,15 @@ func TestErrorOfZeroHasAProof(t *testing.T) {
 
 	a = solveOne(t, untilDown(t, "discrete", "t >= 3", "t > 10", "0"))
 	assert.Equal(t, problem.Estimate{Reliable: true}, a.Estimate, "the unit is down for certain by step 4")
+}
+
+func TestParameterThatActsLate(t *testing.T) {
+	m, err := model.Parse("test.yaml", []byte("time: continuous\nparameters: {p: 2}\nstates: [up, down]\ninitial: up\nrewards: {r: 1}\nmatrix: [[rest, 'if(t < 21, 1, p)'], [0, 0]]"), model.Options{})
+	require.NoError(t, err)
+	m, err = m.WithRespectTo("p")
+	require.NoError(t, err)
+	p := problem.New(m.Chain())
+	p.Tol, p.AbsTol = 1e-3, []float64{1e-12}
+	slope := solveOne(t, problemtest.Until(t, p, "down")).Slope
+	assert.InDelta(t, -math.Exp(-21)/4, slope.Value, slope.Error)
 }

@@ -3,6 +3,7 @@ package ode
 import (
 	"math"
 
+	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
@@ -17,6 +18,7 @@ type Reading struct {
 func (it *Integrator) Read(clock float64) Reading {
 	r := Reading{it, it.x, it.view(it.local)}
 	clear(it.local)
+	it.noteBreakpoint(clock)
 	for _, e := range it.estimate.live() {
 		for i, v := range e.now() {
 			it.local[i] = max(it.local[i], errorMargin*math.Abs(v))
@@ -28,6 +30,23 @@ func (it *Integrator) Read(clock float64) Reading {
 		it.bdf.interpolate(it.next, it.local, clock)
 	}
 	return r
+}
+
+// noteBreakpoint counts the rounding of the last one, which shifts the state in time.
+// The state moves at most at the rate Λ, and by now it has slowed down.
+func (it *Integrator) noteBreakpoint(clock float64) {
+	const located = 16 * ulp
+	theta := it.walk.smoothFrom
+	if it.discrete || it.Timeline.Constant() || it.Ahead(it.from) == 0 || theta == it.Chain.Theta(it.from) {
+		return
+	}
+	speed := 2 * it.Chain.Eps / math.Abs(it.Chain.Theta(clock)-theta)
+	if it.choice.explicit {
+		speed = min(speed, it.uniformization.rate)
+	}
+	if problem.Finite(speed) {
+		it.estimate.clockRounding = max(it.estimate.clockRounding, min(located*math.Abs(clock)*speed, 1))
+	}
 }
 
 // Rounding returns the relative error that no tolerance would lower.
