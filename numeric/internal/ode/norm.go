@@ -41,19 +41,15 @@ func (t *Tolerance) loosened() float64 {
 	return max(t.Step, min(t.Step/t.Lasting, Coarsest))
 }
 
-// share returns the part that the next step has of an allowance for the whole run.
-// The parts fall with the number of steps so far, and add up to 1.
-func (it *Integrator) share() float64 {
-	const typicalSteps = 32
-	return math.Pow(1+float64(it.estimate.steps)/typicalSteps, -1.5) / (2 * typicalSteps)
-}
-
-// mass returns the part of Mass that the next step has.
+// mass returns the share of Mass that the next step has. The shares fall with the
+// number of steps so far, and add up to 1.
 func (it *Integrator) mass() float64 {
-	if it.Tol.Mass == 0 {
-		return it.Tol.Step / 100 * it.share()
+	const typicalSteps = 32
+	mass := it.Tol.Mass
+	if mass == 0 {
+		mass = it.Tol.Step / 100
 	}
-	return it.Tol.Mass * it.share()
+	return mass / (2 * typicalSteps) * math.Pow(1+float64(it.estimate.steps)/typicalSteps, -1.5)
 }
 
 const (

@@ -82,12 +82,13 @@ func (s *series) sum(ctx context.Context, x, next, local column) (outcome, error
 		tol, skipped = min(tol, u.allowance/4), u.allowance/8/p.mean
 	}
 	// With constant rates the terms may settle early. Otherwise the last difference
-	// may be small by luck, so the one before counts too.
+	// may be small by luck, so the one before counts too, and the one halfway, where
+	// the state may have moved faster than it does at the end.
 	due, varying := 8, s.degree > 0
 	if varying {
-		due = max(s.degree+1, int(p.mean))
+		due = max(s.degree+1, int(p.mean/2))
 	}
-	var perWeight, before, unchecked float64
+	var perWeight, before, halfway, unchecked float64
 	for k, judged := 0, 0; ; k++ {
 		// The share of the tail keeps the front of the terms from looking resolved.
 		weight, last := max(p.overshoot[k], p.tail[k]/4), k == len(p.mass)-1
@@ -99,10 +100,13 @@ func (s *series) sum(ctx context.Context, x, next, local column) (outcome, error
 			if varying && !u.Span && p.mean > leastMean && !(growth <= mostGrowth) {
 				return unstable, nil
 			}
-			sure := !varying || judged == k-1
-			if varying && sure && 0 < size && size < before/8 {
-				s.difference(k, weight*before/8/size, local)
-				size = before / 8
+			if judged == 0 {
+				halfway = size / weight
+			}
+			sure := !varying || judged == k-1 && float64(k) > p.mean
+			if least := max(before/8, min(halfway*weight/4, 32*size)); varying && sure && 0 < size && size < least {
+				s.difference(k, weight*least/size, local)
+				size = least
 			}
 			if last || math.IsNaN(size) || sure && size <= tol && s.frontIsSmall(next, local, scales[0]) {
 				s.record(k, weight, growth, next, local)

@@ -144,16 +144,12 @@ func (u *uniformization) expand(h float64, refit bool) (factor float64, err erro
 	for m, s := range gauss().at {
 		thetas[m] = u.thetaAfter(s * h)
 	}
-	relative := fitShare * u.Tol.Step
-	if u.likely { // nothing here is sharp enough to be spoilt, so the first steps get more
-		relative = max(relative, u.Tol.Step*u.share())
-	}
 	var excess float64
 	spare := maxDegree
 	blur := ulp * max(math.Abs(u.Clock())/h, 1)
 	for t := range u.tracks {
 		for k := -1; k < len(u.sources[t]); k++ {
-			goal := fitGoal{relative / fitEffect(u.rate*h), u.allowance / h / 4}
+			goal := fitGoal{fitShare * u.Tol.Step / fitEffect(u.rate*h), u.allowance / h / 4}
 			e := u.generators[t]
 			if k >= 0 {
 				e, goal.absolute = u.sources[t][k], fitShare*u.Tol.Step*u.integralScale(t, k)/h
