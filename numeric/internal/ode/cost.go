@@ -26,18 +26,19 @@ type costs struct {
 	product           float64 // on one vector, by rows
 	history           float64 // the vector operations of the BDF, on one state
 	term              float64 // of uniformization, on all states at constant rates
-	// Until they are priced, factor and solve are the least that they could be.
+	// Until they are priced, factor and solve are guessed from below.
 	factor, solve, analysis float64
 	priced                  bool
 }
 
 func costsOf(s *system) costs {
 	c, p := work.CostsOf(s.Chain), s.Chain.Pattern
+	analysis := factor.AnalysisCost(p)
 	return costs{
 		shape: s.shape, evaluate: c.Evaluate, stretch: c.Stretch, product: c.Product,
 		history: 8*callCost + 2.5*float64(s.length()),
 		term:    float64(s.columns*(2*s.tracks-1)) * (2*callCost + 0.1*float64(len(p.Col)+s.n*(2+s.integrals))),
-		factor:  c.Product, solve: c.Product / 2, analysis: factor.AnalysisCost(p),
+		factor:  max(c.Product, analysis/4), solve: c.Product / 2, analysis: analysis,
 	}
 }
 

@@ -92,7 +92,8 @@ func (s *series) sum(ctx context.Context, x, next, local column) (outcome, error
 	for k, judged := 0, 0; ; k++ {
 		// The share of the tail keeps the front of the terms from looking resolved.
 		weight, last := max(p.overshoot[k], p.tail[k]/4), k == len(p.mass)-1
-		if k >= due || judged > 0 && perWeight*weight <= tol || last {
+		mayEnd := judged > 0 && perWeight*weight <= tol && (!varying || float64(k) >= p.mean)
+		if k >= due || mayEnd || last {
 			s.finish(k, x, next)
 			s.difference(k, weight, local)
 			size := u.columnSize(local, next)
