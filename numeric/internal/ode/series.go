@@ -36,6 +36,9 @@ const (
 	truncationShare = 1.0 / 16
 	// mostGrowth is the size of a weighted term, beside the state, that is unstable.
 	mostGrowth = 64
+	// The last difference of a varying series counts as at least 1/lastFall of an earlier
+	// one. That of halfway raises it by at most mostLuck, as it may be a transient's.
+	lastFall, mostLuck = 3, 32
 	// carriedTail is the Poisson tail at which the series of an error ends.
 	carriedTail = 1e-3
 	// checkEvery is the cost after which a long sum asks whether to go on.
@@ -105,7 +108,7 @@ func (s *series) sum(ctx context.Context, x, next, local column) (outcome, error
 				halfway = size / weight
 			}
 			sure := !varying || judged == k-1 && float64(k) > p.mean
-			if least := max(before/8, min(halfway*weight/4, 32*size)); varying && sure && 0 < size && size < least {
+			if least := max(before/lastFall, min(halfway*weight/lastFall, mostLuck*size)); varying && sure && 0 < size && size < least {
 				s.difference(k, weight*least/size, local)
 				size = least
 			}
