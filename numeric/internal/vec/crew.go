@@ -18,6 +18,8 @@ type Crew struct {
 	wake    chan struct{}
 	// alone is the time until which the caller works by itself.
 	alone time.Time
+	// unaided is the time that it has spent on tasks since a worker last took a part.
+	unaided time.Duration
 
 	task  func(part int)
 	parts atomic.Int32
@@ -35,8 +37,9 @@ const (
 	polls, yields = 2000, 100
 	// A wait for a worker that is longer than stall, and than the caller's own work,
 	// shows that it has lost its processor. The caller then works alone for backoff
-	// times as long. The clock decides only who does a part, never a result.
-	stall, backoff = 200 * time.Microsecond, 16
+	// times as long, and likewise if no worker has helped for longer than it takes to
+	// wake one: polling would only take its time. The clock decides only who does a part, never a result.
+	stall, waking, backoff = 200 * time.Microsecond, 500 * time.Microsecond, 16
 )
 
 // Do calls task for each part, in any order. The same thread tends to get the
@@ -66,7 +69,11 @@ func (c *Crew) Do(parts int, task func(part int)) {
 	for len(c.wake) < c.workers {
 		c.wake <- struct{}{}
 	}
-	c.take(round, 0, parts)
+	if c.take(round, 0, parts) < parts {
+		c.unaided = 0
+	} else if c.unaided += time.Since(begun); c.unaided > waking {
+		c.alone, c.unaided = begun.Add(backoff*c.unaided), 0
+	}
 	var own time.Duration
 	for i := 1; int(c.finished.Load()) < parts; i++ {
 		if i == polls {
@@ -90,15 +97,17 @@ func (c *Crew) Stop() {
 	}
 }
 
-// take does the free parts of a round, from one of them on.
-func (c *Crew) take(round int64, first, parts int) {
+// take does the free parts of a round, from one of them on, and counts them.
+func (c *Crew) take(round int64, first, parts int) (taken int) {
 	for i := range parts {
 		part := (first + i) % parts
 		if claim := &c.claims[part]; claim.Load() == -round && claim.CompareAndSwap(-round, round) {
 			c.task(part)
 			c.finished.Add(1)
+			taken++
 		}
 	}
+	return taken
 }
 
 func (c *Crew) work(thread, threads int, wake <-chan struct{}) {
