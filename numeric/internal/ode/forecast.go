@@ -57,7 +57,9 @@ func (it *Integrator) Forecast(from, to float64, stops int) float64 {
 	if math.IsNaN(explicit) {
 		explicit = math.Inf(1)
 	}
-	if it.pays(explicit, func() bool { return implicit() < explicit }) {
+	// A large chain is not analysed for a forecast, which then errs high.
+	const large = 50_000
+	if (it.n < large || it.cost.priced) && it.pays(explicit, func() bool { return implicit() < explicit }) {
 		return fixed + implicit()
 	}
 	return fixed + explicit
