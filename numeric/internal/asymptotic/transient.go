@@ -27,7 +27,7 @@ const (
 	// At a tolerance of unitScaleTol, a correction needs as many decimal places as
 	// an iterative method gives the stationary law, and no more. That saves it most
 	// of its work, but not on a curve, which magnifies the errors of the corrections.
-	unitScaleTol = 2.5e-7
+	unitScaleTol = 1e-7
 )
 
 // transient sums the series of the expectations at the problem's times.

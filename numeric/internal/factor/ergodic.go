@@ -61,8 +61,8 @@ func (g *Ergodic) SolveRow(x []float64) {
 }
 
 // SetScale makes [Ergodic.Residual] relative to this norm for the solutions that
-// are smaller, so that an iterative method stops early on them. They still get
-// one digit for sure. Factor resets the scale to 0.
+// are smaller, so that an iterative method stops early on them. Their
+// relative error is still at most 1/4. Factor resets the scale to 0.
 func (g *Ergodic) SetScale(scale float64) {
 	if k, iterative := g.lu.(*krylov); iterative {
 		k.floor = scale

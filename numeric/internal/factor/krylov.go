@@ -29,6 +29,7 @@ type krylov struct {
 	off, slack []float64
 
 	top    *level
+	crew   vec.Crew
 	steps  *conjugate
 	weight []float64
 	// lifetime bounds ‖M⁻¹‖∞ from above.
@@ -49,7 +50,7 @@ const (
 	// krylovTolerance is the bound on the relative error that a solve aims for.
 	krylovTolerance = 1e-9
 	// roughest is the bound that it aims for however small the solution is.
-	roughest = 0.1
+	roughest = 0.25
 	// acceptable is the bound past which a direct method is worth its time.
 	acceptable = 1e-7
 	// converged is a bound that the method reaches unless something is wrong.
@@ -115,7 +116,7 @@ func (k *krylov) prepare() error {
 	k.top = nil // so that it can be collected meanwhile
 	b, err := occupancy(k.ctx, &network{k.pattern, k.off, k.slack})
 	if k.weight = b.w; err == nil {
-		k.top, err = newLevel(k.ctx, b.flows())
+		k.top, err = newLevel(k.ctx, b.flows(), &k.crew)
 	}
 	if singular := (*SingularError)(nil); errors.As(err, &singular) {
 		singular.State, _ = largest(k.weight) // in place of a coarse state
@@ -126,6 +127,7 @@ func (k *krylov) prepare() error {
 // iterate improves a solution x for the right-hand side k.b until measure, which
 // is given the residual, is at most goal. It returns the last measure.
 func (k *krylov) iterate(s side, x []float64, goal float64, measure func(r []float64) float64) float64 {
+	defer k.crew.Stop()
 	root, least, stalled := k.top.root, math.Inf(1), 0
 	for round := 0; ; round++ {
 		k.residual(s, x)

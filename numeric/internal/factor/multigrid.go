@@ -21,6 +21,7 @@ type level struct {
 	root   []float64 // the square roots of the diagonal before scaling
 	direct LU        // on the coarsest level, in place of all that follows
 
+	crew   *vec.Crew
 	matrix [2]stencil
 	group  []int32
 	share  []float64 // of its group's correction that each state gets
@@ -41,12 +42,12 @@ const (
 	leaky = 0.8
 )
 
-func newLevel(ctx context.Context, w *network) (*level, error) {
+func newLevel(ctx context.Context, w *network, crew *vec.Crew) (*level, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	n := w.Len()
-	l := &level{root: w.roots()}
+	l := &level{root: w.roots(), crew: crew}
 	if n <= coarsest {
 		l.direct = planDense(w.Pattern).storage()
 		return l, l.direct.Factor(ctx, w.off, w.slack)
@@ -57,7 +58,7 @@ func newLevel(ctx context.Context, w *network) (*level, error) {
 	l.matrix[columnSide] = newStencil(&columns.Pattern, func(j, i, e int32) float64 { return scaled(i, j, columns.entry[e]) })
 
 	group, merged := w.coarsen(columns, leaky)
-	coarse, err := newLevel(ctx, merged)
+	coarse, err := newLevel(ctx, merged, crew)
 	if err != nil {
 		return nil, err
 	}
@@ -80,13 +81,13 @@ func (l *level) cycle(s side, z, az, b []float64) {
 		return
 	}
 	a, c, x := l.matrix[s], l.coarse, l.x
-	a.each(func(s *strip) {
+	a.each(l.crew, func(s *strip) {
 		copy(s.of(x), s.of(b))
 		pass(x, s.up, x)
 	})
 	// The residual is what that sweep passed over.
 	residual := z
-	a.each(func(s *strip) {
+	a.each(l.crew, func(s *strip) {
 		clear(s.of(residual))
 		pass(residual, s.down, x)
 		pass(residual, s.across, x)
@@ -98,7 +99,7 @@ func (l *level) cycle(s side, z, az, b []float64) {
 		}
 	}
 	correction := c.steps.solve(context.Background(), c, s, c.b, innerGain)
-	a.each(func(s *strip) {
+	a.each(l.crew, func(s *strip) {
 		x, share := s.of(x), s.of(l.share)
 		for i, g := range l.group[s.lo:s.hi] {
 			if g != ungrouped {
@@ -107,7 +108,7 @@ func (l *level) cycle(s side, z, az, b []float64) {
 		}
 	})
 	// The sweep down solves (I - down) z = az, which leaves half of the product to do.
-	a.each(func(s *strip) {
+	a.each(l.crew, func(s *strip) {
 		copy(s.of(az), s.of(b))
 		pass(az, s.up, x)
 		pass(az, s.across, x)
@@ -115,7 +116,7 @@ func (l *level) cycle(s side, z, az, b []float64) {
 		pass(z, s.down, z)
 		takeBack(az, s.up, z)
 	})
-	a.each(func(s *strip) { takeBack(az, s.across, z) })
+	a.each(l.crew, func(s *strip) { takeBack(az, s.across, z) })
 }
 
 func (l *level) solveDirectly(s side, z, b []float64) {

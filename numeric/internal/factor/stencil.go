@@ -1,7 +1,6 @@
 package factor
 
 import (
-	"runtime"
 	"slices"
 
 	"github.com/slowchain/slowchain/numeric/internal/vec"
@@ -29,7 +28,7 @@ type link struct {
 
 // newStencil links each row of p to its columns.
 func newStencil(p *sparse.Pattern, weight func(from, to, entry int32) float64) stencil {
-	const mostStrips, leastStates = 16, 1 << 15
+	const mostStrips, leastStates = vec.MostParts, 1 << 14
 	n, count := p.Len(), 1
 	for count < mostStrips && n/count >= leastStates {
 		count *= 2
@@ -72,12 +71,12 @@ func newStencil(p *sparse.Pattern, weight func(from, to, entry int32) float64) s
 }
 
 // each calls do on every strip, in parallel.
-func (a stencil) each(do func(s *strip)) {
+func (a stencil) each(crew *vec.Crew, do func(s *strip)) {
 	if len(a) == 1 {
 		do(&a[0])
 		return
 	}
-	parallel(runtime.GOMAXPROCS(0), len(a), func(_, i int) { do(&a[i]) })
+	crew.Do(len(a), func(i int) { do(&a[i]) })
 }
 
 // of returns the strip's part of a vector.
