@@ -84,14 +84,17 @@ func TestFitOrder(t *testing.T) {
 func TestPoissonTails(t *testing.T) {
 	for _, mean := range []float64{1, 7.5, 900} {
 		var p poisson
-		p.set(mean, 1e-60)
+		p.set(mean, 1e-60, 4)
 		exact := distuv.Poisson{Lambda: mean}
 		for _, k := range []int{int(mean), int(mean + 8*math.Sqrt(mean))} {
-			var tail, overshoot float64
-			for j := k; j < k+400; j++ {
-				tail, overshoot = tail+exact.Prob(float64(j)), overshoot+float64(j-k)*exact.Prob(float64(j))
+			assert.InEpsilon(t, exact.Prob(float64(k)), p.mass[k], 1e-10)
+			tails := make([]float64, 4)
+			for m := 0.0; m < 400; m++ {
+				floats.AddScaled(tails, exact.Prob(float64(k)+m), []float64{1, m, m * (m + 1) / 2, m * (m + 1) * (m + 2) / 6})
 			}
-			assert.InEpsilonSlice(t, []float64{exact.Prob(float64(k)), tail, overshoot}, []float64{p.mass[k], p.tail[k], p.overshoot[k]}, 1e-10)
+			for i, want := range tails {
+				assert.InEpsilon(t, want, p.tails[i][k], 1e-10)
+			}
 		}
 	}
 }

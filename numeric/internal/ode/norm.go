@@ -19,6 +19,10 @@ type Tolerance struct {
 	// along, all within Mass. That is several times as fast on a large chain, but
 	// the error is then a plain sum that knows nothing of what the chain forgets.
 	Likely bool
+	// Local says that the caller estimates the global error by other means. An error
+	// that is otherwise kept small because the estimate adds it up, though it fades or
+	// cancels, then has to meet only Step. Mass still limits the mass that is left out.
+	Local bool
 
 	// Lasting, if not 0, is the share of an error made now that will still matter
 	// when the state is read. The BDF loosens Step by as much.
@@ -139,8 +143,8 @@ func (it *Integrator) elementSize(change, x, base []float64, baseNorm, scale flo
 		return 0
 	}
 	for i, d := range change {
-		if d, own := math.Abs(d), max(math.Abs(x[i]), ratio*max(math.Abs(base[i]), floor)); d > size*own {
-			size = d / max(own, d)
+		if d := math.Abs(d); d > size*ratio*floor && d > size*math.Abs(x[i]) {
+			size = max(size, d/max(math.Abs(x[i]), ratio*max(math.Abs(base[i]), floor), d))
 		}
 	}
 	return size

@@ -79,7 +79,7 @@ func (u *uniformization) plain(steps int) bool {
 	for _, e := range u.all {
 		e.separate()
 	}
-	s.plan(u.beta, u.beta, 1, 1)
+	s.plan(u.beta, u.beta, 1, 1, 0)
 	clear(s.lost)
 	s.front = 0
 	var largest [2][]float64 // bounds the integrands
@@ -109,7 +109,7 @@ func (u *uniformization) plain(steps int) bool {
 		for t := range u.tracks {
 			copy(next.vectors[t], s.term(t, steps))
 		}
-		vec.Combine(next.integrals, []float64{1, 1}, [][]float64{x.integrals, s.q})
+		vec.Combine(next.integrals, []float64{1, 1}, [][]float64{x.integrals, s.q[0]})
 		rounding := float64(steps) * ulp
 		s.lose(c, rounding*scales[0], rounding*scales[1])
 	}

@@ -10,14 +10,15 @@ import (
 type poisson struct {
 	mean, floor float64
 	mass        []float64 // P(N = k)
-	tail        []float64 // P(N ≥ k)
-	overshoot   []float64 // E max(N - k, 0)
+	// tails[i][k] is the mean of the binomial coefficient C(N-k+i-1, i) where N ≥ k.
+	// So tails[0][k] is P(N ≥ k), and tails[1][k] is E max(N - k, 0).
+	tails [][]float64
 }
 
 // set works outward from the mode, so nothing overflows, and sums the tails from
-// their ends, so they keep their digits.
-func (p *poisson) set(mean, floor float64) {
-	if mean == p.mean && floor >= p.floor {
+// their ends, so they keep their digits. It sets at least so many tails.
+func (p *poisson) set(mean, floor float64, tails int) {
+	if mean == p.mean && floor >= p.floor && tails <= len(p.tails) {
 		return
 	}
 	p.mean, p.floor = mean, floor
@@ -34,11 +35,17 @@ func (p *poisson) set(mean, floor float64) {
 	}
 	vec.Scale(p.mass, 1/vec.Sum(p.mass), p.mass)
 	n := len(p.mass)
-	p.tail, p.overshoot = slices.Grow(p.tail[:0], n)[:n], slices.Grow(p.overshoot[:0], n)[:n]
-	var tail, overshoot float64
+	p.tails = slices.Grow(p.tails[:0], tails)[:tails]
+	for i := range p.tails {
+		p.tails[i] = slices.Grow(p.tails[i][:0], n)[:n]
+	}
+	var sums [maxDegree + 2]float64
 	for k := n - 1; k >= 0; k-- {
-		overshoot += tail
-		tail += p.mass[k]
-		p.tail[k], p.overshoot[k] = tail, overshoot
+		for i := 1; i < tails; i++ {
+			sums[i] += sums[i-1]
+			p.tails[i][k] = sums[i]
+		}
+		sums[0] += p.mass[k]
+		p.tails[0][k] = sums[0]
 	}
 }

@@ -20,20 +20,31 @@ type recurrence struct {
 	// A term is keep times the last, and gain times its products. It adds length times
 	// the integrands. In continuous time the last two are 1/Λ, and mean is μ.
 	keep, gain, length, mean float64
-	degree                   int
-	products                 []product
+	// degree is that of the polynomials. The ring holds depth terms and two more.
+	degree, depth int
+	products      []product
+	// mixes pairs the products whose operands mix the same terms. The second may be nil.
+	mixes [][2]*product
 
 	// These are by track. ring holds the recent terms, backward and twice over, so
 	// that x_k, x_{k-1}, ... stand side by side.
 	ring  [2][][]float64
 	total [2][]float64
-	// The integrals in the present term and the one before, and their sum.
-	q, qBefore, qTotal []float64
+	// q holds the integrals in the recent terms, the newest first, and qTotal their sum.
+	q      [maxDegree + 2][]float64
+	qTotal []float64
+	// owed holds the weights of the recent terms that are not yet in the total, the
+	// newest first. They are added together, before the oldest leaves the ring.
+	owed []float64
 
-	// The pass in hand makes term k+1, and adds weight times term k to the total.
-	k       int
-	weight  float64
-	recent  [2][][]float64 // x_{k+1}, x_k, ...
+	// The pass in hand makes term k+1. If there are shares, it sets the total to the
+	// combination of the summands with them.
+	k        int
+	recent   [2][][]float64 // x_{k+1}, x_k, ...
+	shares   []float64
+	summands [2][][]float64
+	// falling holds k!/(k-j)! μ^-j, for k and for k+1, by parity.
+	falling [2][maxDegree + 1]float64
 	parts   []part
 	crew    vec.Crew
 	runPart func(int)
@@ -55,7 +66,7 @@ type product struct {
 	// that is a multiple of a recent term. Otherwise it is in mixed, by the parity of
 	// k, with coefs for the next one.
 	mixed   [2][]float64
-	coefs   []float64
+	coefs   [maxDegree + 1]float64
 	operand []float64
 	factor  float64
 	// A column needs no operand. Forward, it mixes its products with the recent terms.
@@ -79,9 +90,11 @@ const (
 
 func (r *recurrence) init(u *uniformization) {
 	size := u.tracks * u.integrals
-	all := make([]float64, 3*size)
-	r.u, r.q, r.qBefore, r.qTotal = u, all[:size], all[size:2*size], all[2*size:]
-	r.runPart = r.run
+	all := make([]float64, (len(r.q)+1)*size)
+	for j := range r.q {
+		r.q[j], all = all[:size], all[size:]
+	}
+	r.u, r.qTotal, r.runPart = u, all, r.run
 }
 
 // vector returns one that the step does not use yet.
@@ -106,17 +119,18 @@ func (r *recurrence) clearBlocks(blocks []int32) {
 }
 
 // plan lists the products for a step. A track gets those of each track up to it
-// with the matching derivative.
-func (r *recurrence) plan(keep, gain, length, mean float64) {
+// with the matching derivative. The depth is raised to the degree.
+func (r *recurrence) plan(keep, gain, length, mean float64, depth int) {
 	u := r.u
 	r.keep, r.gain, r.length, r.mean = keep, gain, length, mean
 	r.degree, r.used, r.products = 0, 0, r.products[:0]
 	for _, e := range u.all {
 		r.degree = max(r.degree, e.degree)
 	}
+	r.depth = max(r.degree, depth)
 	for t := range u.tracks {
 		r.total[t], r.ring[t] = r.vector(), r.ring[t][:0]
-		for range r.degree + 2 {
+		for range r.depth + 2 {
 			r.ring[t] = append(r.ring[t], r.vector())
 		}
 		r.ring[t] = append(r.ring[t], r.ring[t]...)
@@ -130,16 +144,35 @@ func (r *recurrence) plan(keep, gain, length, mean float64) {
 			}
 		}
 	}
+	r.pairMixes()
+}
+
+func (r *recurrence) pairMixes() {
+	r.mixes = r.mixes[:0]
+	for i := range r.products {
+		p := &r.products[i]
+		if p.mixed[0] == nil {
+			continue
+		}
+		if j := slices.IndexFunc(r.mixes, func(m [2]*product) bool {
+			return m[1] == nil && m[0].from == p.from && len(m[0].polynomial) == len(p.polynomial)
+		}); j >= 0 {
+			r.mixes[j][1] = p
+		} else {
+			r.mixes = append(r.mixes, [2]*product{p})
+		}
+	}
 }
 
 func (r *recurrence) add(e *expansion, from, to, integrand int) {
-	for _, t := range e.terms {
-		if t.layout == nil && t.largest == 0 {
+	for i, t := range e.terms {
+		// A track needs one matrix, even if that is empty.
+		if t.layout == nil && t.largest == 0 || t.layout != nil && t.layout.Len() == 0 && i < len(e.terms)-1 {
 			continue
 		}
 		r.products = slices.Grow(r.products, 1)[:len(r.products)+1]
 		p := &r.products[len(r.products)-1]
-		*p = product{term: t, from: from, to: to, integrand: integrand, coefs: p.coefs[:0]}
+		*p = product{term: t, from: from, to: to, integrand: integrand}
 		if t.layout != nil && vec.AbsSum(t.polynomial[:len(t.polynomial)-1]) > 0 {
 			p.mixed = [2][]float64{r.vector(), r.vector()}
 		}
@@ -155,7 +188,7 @@ func (r *recurrence) termCost() float64 {
 
 // window returns x_k, x_{k-1}, ... of a track.
 func (r *recurrence) window(track, k int) [][]float64 {
-	size := r.degree + 2
+	size := r.depth + 2
 	return r.ring[track][size-1-k%size:][:size]
 }
 
@@ -172,15 +205,18 @@ func (r *recurrence) load(x column) {
 	for i := range r.products {
 		r.products[i].dots = [maxDegree + 1]float64{}
 	}
-	clear(r.q)
+	clear(r.q[0])
 	clear(r.qTotal)
+	r.owed = r.owed[:0]
+	r.fallingPowers(&r.falling[0], 0)
 }
 
 // fallingPowers sets dst[j] to k!/(k-j)! μ^-j.
 func (r *recurrence) fallingPowers(dst *[maxDegree + 1]float64, k int) {
-	dst[0] = 1
-	for j, inverse := 1, 1/r.mean; j <= r.degree; j++ {
-		dst[j] = dst[j-1] * float64(max(k-j+1, 0)) * inverse
+	power, inverse := 1.0, 1/r.mean
+	for j := range dst[:r.degree+1] {
+		dst[j] = power
+		power *= float64(max(k-j, 0)) * inverse
 	}
 }
 
@@ -196,15 +232,15 @@ func (r *recurrence) sourceOf(x column) int {
 // source. It returns the mass of term k on the edge of the active set, by track.
 func (r *recurrence) advance(k int, weight float64, source int) (edge [2]float64) {
 	u := r.u
-	r.k, r.weight = k, weight
+	r.k = k
 	for t := range u.tracks {
 		r.recent[t] = r.window(t, k+1)
 	}
-	var now, next [maxDegree + 1]float64
-	r.fallingPowers(&now, k)
-	r.fallingPowers(&next, k+1)
+	r.owe(weight)
+	now, next := &r.falling[k%2], &r.falling[1-k%2]
+	r.fallingPowers(next, k+1)
 	for i := range r.products {
-		r.setOperand(&r.products[i], &now, &next, source)
+		r.setOperand(&r.products[i], now, next, source)
 	}
 
 	cost, count := r.termCost(), 1
@@ -220,11 +256,27 @@ func (r *recurrence) advance(k int, weight float64, source int) (edge [2]float64
 		edge[0], edge[1] = edge[0]+r.parts[i].edge[0], edge[1]+r.parts[i].edge[1]
 	}
 	if u.integrals > 0 {
-		r.integrate(&now)
+		r.integrate(weight, now)
 	}
 	products := 2*u.tracks - 1
 	u.Meter.Do(work.Products, products, cost/float64(products))
 	return edge
+}
+
+// owe notes the weight of term k, and has the pass add what is owed if that is due.
+func (r *recurrence) owe(weight float64) {
+	r.shares = r.shares[:0]
+	if weight == 0 && len(r.owed) == 0 {
+		return
+	}
+	if r.owed = slices.Insert(r.owed, 0, weight); len(r.owed) <= r.depth {
+		return
+	}
+	r.shares = append(append(r.shares, 1), r.owed...)
+	for t := range r.u.tracks {
+		r.summands[t] = append(append(r.summands[t][:0], r.total[t]), r.recent[t][1:]...)
+	}
+	r.owed = r.owed[:0]
 }
 
 func (r *recurrence) setOperand(p *product, now, next *[maxDegree + 1]float64, source int) {
@@ -240,18 +292,19 @@ func (r *recurrence) setOperand(p *product, now, next *[maxDegree + 1]float64, s
 		if p.operand, p.factor = p.mixed[r.k%2], 1; r.k == 0 {
 			p.operand, p.factor = r.recent[p.from][1], p.polynomial[0]
 		}
-		p.coefs = p.coefs[:0]
-		for j, c := range p.polynomial[:min(last, r.k+1)+1] {
-			p.coefs = append(p.coefs, c*next[j])
+		for j, c := range p.polynomial {
+			p.coefs[j] = c * next[j]
 		}
 	}
 }
 
 // integrate takes the integrals through the pass.
-func (r *recurrence) integrate(falling *[maxDegree + 1]float64) {
-	copy(r.qBefore, r.q)
-	for j, q := range r.q {
-		r.qTotal[j] += r.weight * q
+func (r *recurrence) integrate(weight float64, falling *[maxDegree + 1]float64) {
+	oldest := r.q[r.depth+1]
+	copy(r.q[1:r.depth+2], r.q[:])
+	r.q[0] = oldest
+	for j, q := range r.q[1] {
+		r.q[0][j], r.qTotal[j] = q, r.qTotal[j]+weight*q
 	}
 	for i := range r.products {
 		p := &r.products[i]
@@ -267,7 +320,7 @@ func (r *recurrence) integrate(falling *[maxDegree + 1]float64) {
 		for j, c := range p.polynomial {
 			sum += c * falling[j] * p.dots[j]
 		}
-		r.q[p.to*r.u.integrals+p.integrand] += r.length * sum
+		r.q[0][p.to*r.u.integrals+p.integrand] += r.length * sum
 	}
 }
 
@@ -303,12 +356,9 @@ func (r *recurrence) pass(blocks []int32, dots []float64) {
 		p := &r.products[i]
 		next, x := r.recent[p.to][0], r.recent[p.from][1]
 		switch {
-		case p.to != track: // the constant term of the generator comes first
+		case p.to != track: // a matrix comes first
 			track = p.to
-			p.diagonals.Product(next, r.keep, x, r.gain, p.packed, x, blocks)
-			if r.weight != 0 {
-				vec.CombineBlocks(r.total[track], []float64{1, r.weight}, [][]float64{r.total[track], x}, blocks)
-			}
+			p.diagonals.Product(next, r.keep, x, r.gain*p.factor, p.packed, p.operand, blocks)
 		case p.layout != nil && p.factor != 0:
 			p.diagonals.Product(next, 1, next, r.gain*p.factor, p.packed, p.operand, blocks)
 		case p.layout == nil && p.factor != 0:
@@ -317,9 +367,16 @@ func (r *recurrence) pass(blocks []int32, dots []float64) {
 			dots[i] += vec.DotBlocks(x, p.values, blocks)
 		}
 	}
-	for i := range r.products {
-		if p := &r.products[i]; p.mixed[0] != nil {
-			vec.CombineBlocks(p.mixed[(r.k+1)%2], p.coefs, r.recent[p.from], blocks)
+	parity := 1 - r.k%2
+	for _, m := range r.mixes {
+		p, q := m[0], m[1]
+		if coefs := p.coefs[:min(len(p.polynomial), r.k+2)]; q == nil {
+			vec.CombineBlocks(p.mixed[parity], coefs, r.recent[p.from], blocks)
+		} else {
+			vec.CombineBlocksTwice(p.mixed[parity], coefs, q.mixed[parity], q.coefs[:], r.recent[p.from], blocks)
 		}
+	}
+	for t := 0; t < r.u.tracks && len(r.shares) > 0; t++ {
+		vec.CombineBlocks(r.total[t], r.shares, r.summands[t], blocks)
 	}
 }

@@ -7,9 +7,17 @@ import (
 	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
-// A series sums the terms of [uniformization] for one column after another. The
-// Poisson tail goes to the last term, so no mass is lost, and what that misses is
-// about the last difference of terms times the mean overshoot.
+// A series sums the terms of [uniformization] for one column after another.
+//
+// The terms past the last, x_K, are taken from the polynomial through the last few.
+// With the backward difference ∇ and the tails T_i of [poisson], they add
+//
+//	Σ_i T_i(K) ∇^i x_K,   for i up to the order.
+//
+// So no mass is lost, and the error is about the next term of that sum. For constant
+// rates that is a bound, since no difference grows in norm. Order 0 subtracts nothing,
+// so small elements keep their digits. On the likely states, where the error is in norm
+// anyway, the order is as high as the recurrence keeps terms for, which saves about 4√μ.
 type series struct {
 	recurrence
 	poisson poisson
@@ -39,6 +47,9 @@ const (
 	// The last difference of a varying series counts as at least 1/lastFall of an earlier
 	// one. That of halfway raises it by at most mostLuck, as it may be a transient's.
 	lastFall, mostLuck = 3, 32
+	// leastOrder is for the likely states. A higher one saves fewer terms than its
+	// vectors cost in the caches.
+	leastOrder = 4
 	// carriedTail is the Poisson tail at which the series of an error ends.
 	carriedTail = 1e-3
 	// checkEvery is the cost after which a long sum asks whether to go on.
@@ -59,9 +70,16 @@ func (s *series) prepare(h float64) {
 	if u.Tol.Weights != nil {
 		floor /= max(vec.MaxAbs(u.Tol.Weights), 1)
 	}
-	s.poisson.set(max(u.rate*h, leastMean), max(floor, tiny))
-	gain := h / s.poisson.mean
-	s.plan(1-gain*u.leak, gain, gain, s.poisson.mean)
+	mean := max(u.rate*h, leastMean)
+	gain := h / mean
+	order := 0
+	if u.likely {
+		order = leastOrder
+	}
+	if s.plan(1-gain*u.leak, gain, gain, mean, order); u.likely {
+		order = s.depth
+	}
+	s.poisson.set(mean, max(floor, tiny), order+2)
 	clear(s.lost)
 	s.front, s.rounding, s.terms = 0, 0, 0
 }
@@ -82,38 +100,53 @@ func (s *series) sum(ctx context.Context, x, next, local column) (outcome, error
 	scales, source := s.scalesOf(x), s.sourceOf(x)
 	tol, skipped := truncationShare*u.Tol.Step, 0.0
 	if u.likely {
-		tol, skipped = min(tol, u.allowance/4), u.allowance/8/p.mean
+		if skipped = u.allowance / 8 / p.mean; !u.Tol.Local {
+			tol = min(tol, u.allowance/4)
+		}
 	}
-	// With constant rates the terms may settle early. Otherwise the last difference
-	// may be small by luck, so the one before counts too, and the one halfway, where
-	// the state may have moved faster than it does at the end.
-	due, varying := 8, s.degree > 0
+	// With constant rates the terms may settle early, which order 0 shows best.
+	// Otherwise the last difference may be small by luck, so for the estimate the one
+	// before counts too, and the one halfway, where the state may have moved faster
+	// than it does at the end.
+	due, order, varying := 8, 0, s.degree > 0
 	if varying {
-		due = max(s.degree+1, int(p.mean/2))
+		due, order = max(s.depth+1, int(p.mean/2)), s.depth
+	}
+	wary, terms := varying && !u.Tol.Local, seriesTerms(p.mean)
+	if !u.likely {
+		order = 0
 	}
 	var perWeight, before, halfway, unchecked float64
 	for k, judged := 0, 0; ; k++ {
+		past := float64(k) >= p.mean
+		if u.likely && order < s.depth && past && k > s.depth {
+			due, order = k, s.depth
+		}
 		// The share of the tail keeps the front of the terms from looking resolved.
-		weight, last := max(p.overshoot[k], p.tail[k]/4), k == len(p.mass)-1
-		mayEnd := judged > 0 && perWeight*weight <= tol && (!varying || float64(k) >= p.mean)
-		if k >= due || mayEnd || last {
-			s.finish(k, x, next)
-			s.difference(k, weight, local)
+		weight, last := max(p.tails[order+1][k], p.tails[0][k]/4), k == len(p.mass)-1
+		if mayEnd := judged > 0 && perWeight*weight <= tol && (!varying || past); k >= due || mayEnd || last {
+			if past {
+				s.finish(k, order, x, next)
+			} else { // only the size of a higher difference is wanted
+				s.finish(k, 0, x, next)
+				weight = min(weight, max(p.tails[1][k], 1))
+			}
+			s.difference(k, order+1, weight, local)
 			size := u.columnSize(local, next)
-			growth := p.tail[k] * u.norm(s.term(0, k)) / max(scales[0], u.norm(next.vectors[0]), tiny)
+			growth := p.tails[0][k] * u.norm(s.term(0, k)) / max(scales[0], u.norm(next.vectors[0]), tiny)
 			if varying && !u.Span && p.mean > leastMean && !(growth <= mostGrowth) {
 				return unstable, nil
 			}
 			if judged == 0 {
 				halfway = size / weight
 			}
-			sure := !varying || judged == k-1 && float64(k) > p.mean
-			if least := max(before/lastFall, min(halfway*weight/lastFall, mostLuck*size)); varying && sure && 0 < size && size < least {
-				s.difference(k, weight*least/size, local)
+			sure := !varying || float64(k) > p.mean && (!wary || judged == k-1)
+			if least := max(before/lastFall, min(halfway*weight/lastFall, mostLuck*size)); wary && sure && 0 < size && size < least {
+				s.difference(k, order+1, weight*least/size, local)
 				size = least
 			}
 			if last || math.IsNaN(size) || sure && size <= tol && s.frontIsSmall(next, local, scales[0]) {
-				s.record(k, weight, growth, next, local)
+				s.record(k, growth, next)
 				return converged, nil
 			}
 			judged, due, perWeight, before = k, 2*k, size/weight, size
@@ -123,7 +156,7 @@ func (s *series) sum(ctx context.Context, x, next, local column) (outcome, error
 			s.lose(x.index, mass*scales[0], mass*scales[1])
 			mass = 0
 		}
-		if edge := s.advance(k, mass, source); edge != [2]float64{} && !s.guardEdge(edge, scales, s.reach(k), seriesTerms(p.mean)) {
+		if edge := s.advance(k, mass, source); edge != [2]float64{} && !s.guardEdge(edge, scales, s.reach(k), terms) {
 			return tooFast, nil
 		}
 		if unchecked += s.termCost(); unchecked > checkEvery {
@@ -142,10 +175,10 @@ func (s *series) carry(e column) {
 	}
 	s.load(e)
 	k := 0
-	for ; k < s.terms && (k <= s.degree || s.poisson.tail[k] > carriedTail); k++ {
+	for ; k < s.terms && (k <= s.degree || s.poisson.tails[0][k] > carriedTail); k++ {
 		s.advance(k, s.poisson.mass[k], -1)
 	}
-	s.finish(k, e, e)
+	s.finish(k, 0, e, e)
 }
 
 func (s *series) lose(column int, base, slope float64) {
@@ -155,24 +188,48 @@ func (s *series) lose(column int, base, slope float64) {
 }
 
 // finish sets next to the sum that ends with term k, for the start x.
-func (s *series) finish(k int, x, next column) {
-	w := s.poisson.tail[k]
-	for t := range s.u.tracks {
-		vec.Combine(next.vectors[t], []float64{1, w}, [][]float64{s.states(s.total[t]), s.term(t, k)})
+func (s *series) finish(k, order int, x, next column) {
+	var all [maxDegree + 2]float64
+	for i := range order + 1 {
+		addDifference(all[:], i, s.poisson.tails[i][k])
 	}
-	for j, q := range s.q {
-		next.integrals[j] = x.integrals[j] + (s.qTotal[j] + w*q)
+	vec.Combine(next.integrals, all[:order+1], s.q[:])
+	for j, q := range s.qTotal {
+		next.integrals[j] = x.integrals[j] + (q + next.integrals[j])
+	}
+	vec.Axpy(1, s.owed, all[1:])
+	for t := range s.u.tracks {
+		s.combine(next.vectors[t], t, k, all[:max(order, len(s.owed))+1])
+		vec.Axpy(1, s.states(s.total[t]), next.vectors[t])
 	}
 }
 
-// difference sets dst to a multiple of x_k - x_{k-1}.
-func (s *series) difference(k int, weight float64, dst column) {
+// difference sets dst to a multiple of ∇^i x_k.
+func (s *series) difference(k, i int, weight float64, dst column) {
+	var all [maxDegree + 2]float64
+	coefs := all[:i+1]
+	addDifference(coefs, i, weight)
 	for t := range s.u.tracks {
-		vec.Combine(dst.vectors[t], []float64{weight, -weight}, [][]float64{s.term(t, k), s.term(t, k-1)})
+		s.combine(dst.vectors[t], t, k, coefs)
 	}
-	for j, q := range s.q {
-		dst.integrals[j] = weight * (q - s.qBefore[j])
+	vec.Combine(dst.integrals, coefs, s.q[:])
+}
+
+// addDifference adds a multiple of ∇^i x_k to the coefficients of x_k, x_{k-1}, ...
+func addDifference(coefs []float64, i int, weight float64) {
+	for j := range i + 1 {
+		coefs[j] += weight
+		weight *= float64(j-i) / float64(j+1)
 	}
+}
+
+// combine sets dst to a combination of x_k, x_{k-1}, ... of a track.
+func (s *series) combine(dst []float64, track, k int, coefs []float64) {
+	var terms [maxDegree + 2][]float64
+	for j, x := range s.window(track, k)[:len(coefs)] {
+		terms[j] = s.states(x)
+	}
+	vec.Combine(dst, coefs, terms[:])
 }
 
 // frontIsSmall says that little mass lies beyond the states that the terms have reached.
@@ -185,11 +242,12 @@ func (s *series) frontIsSmall(next, local column, scale float64) bool {
 }
 
 // record notes what a sum that ends with term k has found.
-func (s *series) record(k int, weight, growth float64, next, local column) {
+func (s *series) record(k int, growth float64, next column) {
 	u := s.u
 	s.terms = max(s.terms, k)
 	s.rounding = max(s.rounding, ulp*(1+float64(k)/4)*max(growth, 1))
-	speed := u.norm(local.vectors[0]) / weight / s.gain / max(u.norm(next.vectors[0]), tiny)
+	s.combine(u.scratch, 0, k, []float64{1, -1})
+	speed := u.norm(u.scratch) / s.gain / max(u.norm(next.vectors[0]), tiny)
 	if next.index == 0 || speed > u.choice.speed {
 		u.choice.speed = speed
 	}
@@ -198,7 +256,7 @@ func (s *series) record(k int, weight, growth float64, next, local column) {
 // reach returns the weight of the terms that will miss what term k loses. Past the
 // end of the step, which is at term μ, the polynomials may pass Λ.
 func (s *series) reach(k int) float64 {
-	reach := s.poisson.tail[k+1]
+	reach := s.poisson.tails[0][k+1]
 	for range s.degree {
 		reach *= max(float64(k)/s.mean, 1)
 	}

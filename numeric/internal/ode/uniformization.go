@@ -34,18 +34,22 @@ type uniformization struct {
 	allowance float64
 	// rate is Λ, and smooth the longest step that the polynomials should manage.
 	rate, smooth float64
+	// drifts says that the terms have grown under the lower margin.
+	drifts bool
+	out    []float64 // scratch, blocked
 }
 
 const (
 	// leastMean is the least μ, which makes the Poisson tail a guide to the terms
 	// even where the chain hardly moves. mostMean keeps the active set up to date.
 	leastMean, mostMean = 1, 1024
-	// rateMargin leaves every state some probability of staying. On an active set
-	// the margin is larger, for the states that will join it during the step.
-	rateMargin, activeRateMargin = 1.02, 1.1
-	// variationMargin is the factor on the variation of the rates in Λ. With less,
-	// the modes of a chain that drifts would grow from term to term.
-	variationMargin = 1.5
+	// rateMargin leaves every state some probability of staying. On the edge of an
+	// active set the margin is larger, for the states that will join it during the step.
+	rateMargin, edgeMargin = 1.02, 1.1
+	// These are factors on the variation of the rates in Λ. With less than the first the
+	// modes of a chain that drifts would grow from term to term, and with less than the
+	// second those of any chain.
+	driftMargin, diffusionMargin = 1.5, 0.75
 	// fitShare is the share of the tolerance that is left to the polynomials, whose
 	// errors are added up with no regard to what is forgotten.
 	fitShare = 1e-3
@@ -63,7 +67,7 @@ func (it *Integrator) uniformized() *uniformization {
 	if it.uniformization != nil {
 		return it.uniformization
 	}
-	u := &uniformization{Integrator: it, active: newActiveSet(it.n), smooth: math.Inf(1)}
+	u := &uniformization{Integrator: it, active: newActiveSet(it.n), smooth: math.Inf(1), out: vec.Make[float64](vec.BlockedLen(it.n))}
 	for t := range it.tracks {
 		u.generators[t] = newExpansion(it.system, &it.rates[t], true)
 		for k := range it.Integrands[t] {
@@ -115,7 +119,9 @@ func (u *uniformization) step(ctx context.Context, to float64) error {
 		case err != nil:
 			return err
 		case outcome == tooFast:
-			leastRate = u.fastestIn(u.active.blocks) * min(activeRateMargin+0.1*float64(tries), 2)
+			leastRate = u.fastestIn(u.active.blocks) * min(edgeMargin+0.1*float64(tries), 2)
+		case outcome == unstable && u.variationMargin() < driftMargin:
+			u.drifts = true
 		case outcome == unstable:
 			h /= 2
 			u.smooth = h
@@ -147,9 +153,13 @@ func (u *uniformization) expand(h float64, refit bool) (factor float64, err erro
 	var excess float64
 	spare := maxDegree
 	blur := ulp * max(math.Abs(u.Clock())/h, 1)
+	share := fitShare
+	if u.Tol.Local {
+		share = 1
+	}
 	for t := range u.tracks {
 		for k := -1; k < len(u.sources[t]); k++ {
-			goal := fitGoal{fitShare * u.Tol.Step / fitEffect(u.rate*h), u.allowance / h / 4}
+			goal := fitGoal{share * u.Tol.Step / fitEffect(u.rate*h), u.allowance / h / 4}
 			e := u.generators[t]
 			if k >= 0 {
 				e, goal.absolute = u.sources[t][k], fitShare*u.Tol.Step*u.integralScale(t, k)/h
@@ -241,12 +251,8 @@ func (u *uniformization) chooseStates() {
 
 // setRate sets Λ, and returns the longest step that suits it.
 func (u *uniformization) setRate(h, least float64) (longest float64) {
-	margin := activeRateMargin
-	if u.active.whole() {
-		margin = rateMargin
-	}
 	fastest := u.fastestIn(u.active.blocks)
-	u.rate = max(margin*fastest, least)
+	u.rate = max(rateMargin*fastest, edgeMargin*u.fastestIn(u.active.edge), least)
 	longest = mostMean / u.rate
 	// The variation grows with the step. It should not make up most of Λ, unless
 	// the step is so short that the tail of the series costs more.
@@ -254,9 +260,11 @@ func (u *uniformization) setRate(h, least float64) (longest float64) {
 	for _, t := range u.generators[0].terms[1:] {
 		var spread float64
 		for _, b := range u.active.blocks {
-			spread = max(spread, t.spread[b])
+			if t.spread[b] > spread {
+				spread = t.spread[b]
+			}
 		}
-		variation += variationMargin * t.variation() * spread
+		variation += u.variationMargin() * t.variation() * spread
 	}
 	const freeTerms = 8
 	if over := variation / max(fastest/2, freeTerms/h); over > 0 {
@@ -265,23 +273,29 @@ func (u *uniformization) setRate(h, least float64) (longest float64) {
 	return longest
 }
 
+// variationMargin risks growth only where no estimate relies on there being none.
+func (u *uniformization) variationMargin() float64 {
+	if u.Tol.Local && !u.drifts {
+		return diffusionMargin
+	}
+	return driftMargin
+}
+
 // fastestIn returns the least Λ for some blocks.
 func (u *uniformization) fastestIn(blocks []int32) (fastest float64) {
 	terms := u.generators[0].terms
-	var variations [mostDrivers + 1]float64
+	var starts, variations [mostDrivers + 1]float64
+	var outs [mostDrivers + 1][]float64
 	for g, t := range terms {
-		variations[g] = variationMargin * t.variation()
+		starts[g], variations[g], outs[g] = t.polynomial[0], u.variationMargin()*t.variation(), t.out
 	}
+	vec.CombineBlocks(u.out, starts[:len(terms)], outs[:], blocks)
 	for _, b := range blocks {
-		var out [vec.Lanes]float64
 		var spread float64
 		for g, t := range terms {
-			for i, rate := range t.out[b*vec.Lanes:][:vec.Lanes] {
-				out[i] += t.polynomial[0] * rate
-			}
 			spread += variations[g] * t.spread[b]
 		}
-		for _, rate := range out {
+		for _, rate := range (*[vec.Lanes]float64)(u.out[b*vec.Lanes:]) {
 			if rate+spread > fastest {
 				fastest = rate + spread
 			}

@@ -27,7 +27,7 @@ type equation func(x [][]float64, image row) (residual [][]float64, jacobian ope
 // returns the size of the correction to the value.
 func (u *unknown) correct(ctx context.Context, s *subspace, eq equation, w norm, a accuracy, goal float64) (size float64, err error) {
 	for t := range u.x { // a derivative depends on the value, and so comes after it
-		image, err := s.flow.over(ctx, accuracy{a.tol, a.floor, s.mixing}, u.x[:t+1], s.span)
+		image, err := s.flow.over(ctx, accuracy{tol: a.tol, floor: a.floor, mixing: s.mixing}, u.x[:t+1], s.span)
 		if err != nil {
 			return 0, err
 		}
@@ -79,7 +79,7 @@ func (p *fixedPoint) begin(ctx context.Context, e *krylov, restart, start []floa
 	if size := vec.AbsSum(p.probe); size > 0 {
 		s.mixing = max(1, vec.AbsSum(averaged.precondition(p.probe))/size)
 	}
-	p.space, s.accuracy = s, accuracy{e.level.tol, 1, s.mixing}
+	p.space, s.accuracy = s, accuracy{tol: e.level.tol, floor: 1, mixing: s.mixing}
 	return nil
 }
 

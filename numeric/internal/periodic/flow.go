@@ -108,6 +108,8 @@ type accuracy struct {
 	floor float64
 	// mixing, if above 1, is the number of periods over which an error adds up.
 	mixing float64
+	// slack, if above 1, loosens the tolerance of the steps, but not that of the mass.
+	slack float64
 }
 
 const (
@@ -126,6 +128,10 @@ func (a accuracy) tolerance() ode.Tolerance {
 		Step:   max(a.tol/min(mixing, mostTightening), finestStep),
 		Mass:   massShare * max(a.tol/mixing, finestStep) * a.floor,
 		Likely: true,
+		Local:  true,
+	}
+	if a.slack > 1 {
+		tol.Step = max(tol.Step, min(a.slack*tol.Step, ode.Coarsest/mixing))
 	}
 	if a.floor < 1 {
 		tol.Floor = a.floor

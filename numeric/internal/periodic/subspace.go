@@ -74,8 +74,9 @@ func (w norm) of(x []float64) float64 {
 	return size
 }
 
-// solve returns c and its image, once done accepts the residual and the direction that would come next.
-func (s *subspace) solve(ctx context.Context, op operator, w norm, r []float64, done func(residual, direction []float64) bool) (c []float64, image row, err error) {
+// solve returns c and its image, once an excess is at most 1. That is the ratio of the
+// error to its goal, judged by the residual and the direction that would come next.
+func (s *subspace) solve(ctx context.Context, op operator, w norm, r []float64, excess func(residual, direction []float64) float64) (c []float64, image row, err error) {
 	// The weighted rows c A are made orthonormal, as q = triangle⁻¹ (c A).
 	var q, triangle [][]float64
 	var coefs []float64
@@ -84,10 +85,11 @@ func (s *subspace) solve(ctx context.Context, op operator, w norm, r []float64, 
 		if j == len(s.directions) {
 			plain := floats.DivTo(make([]float64, len(r)), residual, w)
 			direction := s.averaged.precondition(plain)
-			if done(plain, direction) {
+			left := excess(plain, direction)
+			if left <= 1 {
 				break
 			}
-			if err := s.extend(ctx, direction, w); err != nil {
+			if err := s.extend(ctx, direction, w, 1/left); err != nil {
 				return nil, image, err
 			}
 		}
@@ -115,8 +117,8 @@ func (s *subspace) solve(ctx context.Context, op operator, w norm, r []float64, 
 
 // solveTo is solve, until the error of c is at most goal.
 func (s *subspace) solveTo(ctx context.Context, op operator, w norm, r []float64, goal float64) ([]float64, row, error) {
-	return s.solve(ctx, op, w, r, func(residual, direction []float64) bool {
-		return max(s.mixing*w.of(residual), w.of(direction)) <= goal
+	return s.solve(ctx, op, w, r, func(residual, direction []float64) float64 {
+		return max(s.mixing*w.of(residual), w.of(direction)) / goal
 	})
 }
 
@@ -141,8 +143,9 @@ func orthonormalize(x []float64, basis [][]float64) []float64 {
 	return coordinates
 }
 
-// extend adds the part of a direction that is new, and takes it over a period.
-func (s *subspace) extend(ctx context.Context, direction []float64, w norm) error {
+// extend adds the part of a direction that is new, and takes it over a period. As in an
+// inexact Krylov method, its image needs only the relative accuracy that is still to be gained.
+func (s *subspace) extend(ctx context.Context, direction []float64, w norm, needed float64) error {
 	weighted := make([]float64, len(w))
 	for range 2 {
 		for _, v := range s.directions {
@@ -156,7 +159,9 @@ func (s *subspace) extend(ctx context.Context, direction []float64, w norm) erro
 		return errStalled
 	}
 	vec.Scale(direction, 1/length, direction)
-	image, err := s.flow.over(ctx, s.accuracy, [][]float64{direction}, s.span)
+	a := s.accuracy
+	a.slack = needed / a.tol
+	image, err := s.flow.over(ctx, a, [][]float64{direction}, s.span)
 	if s.orthonormal == len(s.directions) && slices.Max(w) == slices.Min(w) {
 		s.orthonormal++
 	}
@@ -176,8 +181,8 @@ const (
 // open from end to end. It stalls if the chain never mixes.
 func (s *subspace) probe(ctx context.Context, op operator, r []float64) error {
 	size := vec.AbsSum(r)
-	c, _, err := s.solve(ctx, op, newNorm(r, 1), r, func(residual, _ []float64) bool {
-		return vec.AbsSum(residual) <= probeResidual*size
+	c, _, err := s.solve(ctx, op, newNorm(r, 1), r, func(residual, _ []float64) float64 {
+		return vec.AbsSum(residual) / (probeResidual * size)
 	})
 	if size > 0 {
 		s.mixing = max(s.mixing, vec.AbsSum(c)/size)

@@ -21,13 +21,47 @@ func BlockedLen(n int) int { return (n+Lanes-1)/Lanes*Lanes + 2*Lanes }
 // needs no gather: a move in a lattice of states shifts whole runs of them alike.
 // A pattern with no such runs is stored by single entries.
 type Diagonals struct {
-	// The pieces of block b are start[b] to start[b+1], and piece p multiplies the
-	// elements from index source[p] on by the coefficients from at[p] on. If single,
-	// start is by index and not by block, and the coefficients are in order.
+	pieces
+	coefs int
+	// If single, start is by index and not by block, and the coefficients are in order.
+	single bool
+	length int
+}
+
+// The pieces of block b are start[b] to start[b+1], and piece p multiplies the
+// elements from index source[p] on by the coefficients from at[p] on.
+type pieces struct {
 	start, source, at []int32
-	coefs             int
-	single            bool
-	length            int
+	// If wide[b], each piece p of block b goes on through wideBlocks blocks, with its
+	// coefficients stride[p] apart, and those blocks have no others. The assembly takes
+	// them together, which saves most of the indices.
+	wide   []bool
+	stride []int32
+}
+
+const wideBlocks = 4
+
+// findWide sets wide and stride from the rest.
+func (m *pieces) findWide() {
+	m.wide, m.stride = make([]bool, len(m.start)), make([]int32, len(m.at))
+	run := 1 // the blocks from b on through which its pieces go
+	for b := len(m.start) - 3; b >= 0; b-- {
+		count := m.start[b+1] - m.start[b]
+		goOn, even := m.start[b+2]-m.start[b+1] == count, true
+		for p := m.start[b]; p < m.start[b+1] && goOn; p++ {
+			m.stride[p] = m.at[p+count] - m.at[p]
+			goOn, even = m.source[p+count] == m.source[p]+Lanes, even && m.stride[p] == m.stride[p+count]
+		}
+		switch {
+		case !goOn:
+			run = 1
+		case even:
+			run++
+		default:
+			run = 2
+		}
+		m.wide[b] = run >= wideBlocks
+	}
 }
 
 // mostCoefficients returns the number above which single entries are stored. Padding
@@ -55,7 +89,7 @@ func NewDiagonals(n int, entries func(yield func(row, column int32))) (*Diagonal
 		*next++
 	})
 
-	m := &Diagonals{start: make([]int32, length/Lanes+1), length: length}
+	m := &Diagonals{pieces: pieces{start: make([]int32, length/Lanes+1)}, length: length}
 	moved := make([]int32, count)
 	pieceAt := make([]int32, length) // by source, and 1 too high
 	for i := range int32(length) {
@@ -71,12 +105,13 @@ func NewDiagonals(n int, entries func(yield func(row, column int32))) (*Diagonal
 		}
 		m.start[block+1] = int32(len(m.source))
 		if m.Len() > mostCoefficients(int(count)) {
-			return &Diagonals{start: rows[:length+1], source: columns, coefs: len(columns), single: true, length: length}, places
+			return &Diagonals{pieces: pieces{start: rows[:length+1], source: columns}, coefs: len(columns), single: true, length: length}, places
 		}
 	}
 	for e, place := range places {
 		places[e] = moved[place]
 	}
+	m.findWide()
 	return m, places
 }
 
@@ -111,6 +146,7 @@ func (m *Diagonals) Pack(coefs []float64) (*Diagonals, []float64) {
 		packed.at[p] = *last - 1
 	}
 	packed.coefs = len(values)
+	packed.findWide()
 	return &packed, values
 }
 
@@ -128,7 +164,7 @@ func (m *Diagonals) Cost() float64 {
 func (m *Diagonals) Product(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks []int32) {
 	dst, base, x, coefs = dst[:m.length], base[:m.length], x[:m.length], coefs[:m.Len()]
 	if !m.single {
-		product(dst, keep, base, gain, coefs, x, blocks, m.start, m.source, m.at)
+		product(dst, keep, base, gain, coefs, x, blocks, &m.pieces)
 		return
 	}
 	for _, b := range blocks {
@@ -147,6 +183,13 @@ func (m *Diagonals) Product(dst []float64, keep float64, base []float64, gain fl
 func CombineBlocks(dst, coefs []float64, xs [][]float64, blocks []int32) {
 	_ = xs[len(coefs)-1]
 	combineBlocks(dst, coefs, xs, blocks)
+}
+
+// CombineBlocksTwice is [CombineBlocks] for two sets of as many coefficients, in one
+// pass over the xs. Neither dst may be one of those.
+func CombineBlocksTwice(dst, coefs, dst2, coefs2 []float64, xs [][]float64, blocks []int32) {
+	_ = xs[len(coefs)-1]
+	combineBlocksTwice(dst, coefs, dst2, coefs2[:len(coefs)], xs, blocks)
 }
 
 // AbsSumBlocks is [AbsSum] on some blocks.

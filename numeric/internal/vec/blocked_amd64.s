@@ -1,24 +1,40 @@
 //go:build !purego
 
 #include "textflag.h"
+#include "go_asm.h"
 #include "avx2_amd64.h"
 
 // A block is two registers, or 64 bytes. In each loop R8 points into the list of
 // blocks, and R9 counts those that are left.
 
-// func productAVX2(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks, start, source, at []int32)
-TEXT ·productAVX2(SB), NOSPLIT, $8-208
-	MOVQ         dst_base+0(FP), DI
-	VBROADCASTSD keep+24(FP), Y6
-	MOVQ         base_base+32(FP), R13
-	VBROADCASTSD gain+56(FP), Y7
+// ADD adds the products of a block of a wide piece, whose elements are at R14.
+#define ADD(low, high, at, sum0, sum1) \
+	VMOVUPD     low, Y8              \
+	VMOVUPD     high, Y9             \
+	VFMADD231PD at(R14), Y8, sum0    \
+	VFMADD231PD (at+32)(R14), Y9, sum1
+
+// FINISH stores keep·base + gain·sum, with base at BX and dst at AX.
+#define FINISH(at, sum) \
+	VMULPD      at(BX), Y12, Y8 \
+	VFMADD231PD sum, Y13, Y8    \
+	VMOVUPD     Y8, at(AX)
+
+// func productAVX2(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks []int32, p *pieces)
+TEXT ·productAVX2(SB), NOSPLIT, $8-144
+	VBROADCASTSD keep+24(FP), Y12
+	VBROADCASTSD gain+56(FP), Y13
 	MOVQ         coefs_base+64(FP), R12
 	MOVQ         x_base+88(FP), SI
 	MOVQ         blocks_base+112(FP), R8
 	MOVQ         blocks_len+120(FP), R9
-	MOVQ         start_base+136(FP), R10
-	MOVQ         source_base+160(FP), R11
-	MOVQ         at_base+184(FP), R15
+	MOVQ         p+136(FP), R13
+	MOVQ         pieces_start(R13), R10
+	MOVQ         pieces_source(R13), R11
+	MOVQ         pieces_at(R13), R15
+	MOVQ         $0x03020100, AX
+	VMOVQ        AX, X11
+	VPMOVZXBD    X11, X11
 	FLUSH(R9, 16)
 	TESTQ        R9, R9
 	JEQ          done
@@ -27,11 +43,13 @@ block:
 	MOVL   (R8), AX
 	MOVL   (R10)(AX*4), CX
 	MOVL   4(R10)(AX*4), DX
-	SHLQ   $6, AX
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	CMPQ   CX, DX
 	JGE    store
+	MOVQ   pieces_wide(R13), BX
+	CMPB   (BX)(AX*1), $0
+	JNE    tryWide
 
 piece:
 	MOVL        (R11)(CX*4), R14
@@ -45,21 +63,93 @@ piece:
 	JLT         piece
 
 store:
-	VMULPD      (R13)(AX*1), Y6, Y2
-	VMULPD      32(R13)(AX*1), Y6, Y3
-	VFMADD231PD Y0, Y7, Y2
-	VFMADD231PD Y1, Y7, Y3
-	VMOVUPD     Y2, (DI)(AX*1)
-	VMOVUPD     Y3, 32(DI)(AX*1)
-	ADDQ        $4, R8
-	DECQ        R9
-	JNE         block
+	SHLQ $6, AX
+	MOVQ AX, BX
+	ADDQ dst_base+0(FP), AX
+	ADDQ base_base+32(FP), BX
+	FINISH(0, Y0)
+	FINISH(32, Y1)
+	ADDQ $4, R8
+	DECQ R9
+	JNE  block
 
 done:
 	MOVQ blocks_len+120(FP), R9
 	RESTORE(R9, 16)
 	VZEROUPPER
 	RET
+
+	// The list has to go on with the three blocks that follow.
+tryWide:
+	CMPQ         R9, $const_wideBlocks
+	JLT          piece
+	VPBROADCASTD (R8), X8
+	VPADDD       X11, X8, X8
+	VPXOR        (R8), X8, X8
+	VPTEST       X8, X8
+	JNE          piece
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	MOVQ         pieces_stride(R13), DI
+
+widePiece:
+	MOVL    (R11)(CX*4), R14
+	MOVL    (R15)(CX*4), BX
+	MOVLQSX (DI)(CX*4), AX
+	LEAQ    (SI)(R14*8), R14
+	LEAQ    (R12)(BX*8), BX
+	ADDQ    AX, AX
+	ADD((BX), 32(BX), 0, Y0, Y1)
+	ADD((BX)(AX*4), 32(BX)(AX*4), 64, Y2, Y3)
+	LEAQ    (BX)(AX*8), BX
+	ADD((BX), 32(BX), 128, Y4, Y5)
+	ADD((BX)(AX*4), 32(BX)(AX*4), 192, Y6, Y7)
+	INCQ    CX
+	CMPQ    CX, DX
+	JLT     widePiece
+
+	MOVL (R8), AX
+	SHLQ $6, AX
+	MOVQ AX, BX
+	ADDQ dst_base+0(FP), AX
+	ADDQ base_base+32(FP), BX
+	FINISH(0, Y0)
+	FINISH(32, Y1)
+	FINISH(64, Y2)
+	FINISH(96, Y3)
+	FINISH(128, Y4)
+	FINISH(160, Y5)
+	FINISH(192, Y6)
+	FINISH(224, Y7)
+	ADDQ $16, R8
+	SUBQ $const_wideBlocks, R9
+	JNE  block
+	JMP  done
+
+// PAIR begins the sums for two blocks, at the offsets AX and DX, over the vectors
+// from R12 on. A last block that is left over is taken twice.
+#define PAIR \
+	MOVL (R8), AX  \
+	MOVL AX, DX    \
+	CMPQ R9, $1    \
+	JEQ  chosen    \
+	MOVL 4(R8), DX \
+chosen:            \
+	SHLQ $6, AX    \
+	SHLQ $6, DX    \
+	ZERO4          \
+	XORQ CX, CX    \
+	MOVQ R12, BX
+
+#define STORE(dst, a, b, c, d) \
+	VMOVUPD a, (dst)(AX*1)   \
+	VMOVUPD b, 32(dst)(AX*1) \
+	VMOVUPD c, (dst)(DX*1)   \
+	VMOVUPD d, 32(dst)(DX*1)
 
 // func combineBlocksAVX2(dst, coefs []float64, xs [][]float64, blocks []int32)
 TEXT ·combineBlocksAVX2(SB), NOSPLIT, $8-96
@@ -73,20 +163,8 @@ TEXT ·combineBlocksAVX2(SB), NOSPLIT, $8-96
 	TESTQ R9, R9
 	JEQ   done
 
-	// Two blocks at a time. A last one that is left over is taken twice.
 pair:
-	MOVL (R8), AX
-	MOVL AX, DX
-	CMPQ R9, $1
-	JEQ  chosen
-	MOVL 4(R8), DX
-
-chosen:
-	SHLQ $6, AX
-	SHLQ $6, DX
-	ZERO4
-	XORQ CX, CX
-	MOVQ R12, BX
+	PAIR
 
 term:
 	MOVQ         (BX), SI
@@ -100,16 +178,67 @@ term:
 	CMPQ         CX, R11
 	JLT          term
 
-	VMOVUPD Y0, (DI)(AX*1)
-	VMOVUPD Y1, 32(DI)(AX*1)
-	VMOVUPD Y2, (DI)(DX*1)
-	VMOVUPD Y3, 32(DI)(DX*1)
-	ADDQ    $8, R8
-	SUBQ    $2, R9
-	JGT     pair
+	STORE(DI, Y0, Y1, Y2, Y3)
+	ADDQ $8, R8
+	SUBQ $2, R9
+	JGT  pair
 
 done:
 	MOVQ blocks_len+80(FP), R9
+	RESTORE(R9, 16)
+	VZEROUPPER
+	RET
+
+// func combineBlocksTwiceAVX2(dst, coefs, dst2, coefs2 []float64, xs [][]float64, blocks []int32)
+TEXT ·combineBlocksTwiceAVX2(SB), NOSPLIT, $8-144
+	MOVQ  dst_base+0(FP), DI
+	MOVQ  coefs_base+24(FP), R10
+	MOVQ  coefs_len+32(FP), R11
+	MOVQ  dst2_base+48(FP), R13
+	MOVQ  coefs2_base+72(FP), R14
+	MOVQ  xs_base+96(FP), R12
+	MOVQ  blocks_base+120(FP), R8
+	MOVQ  blocks_len+128(FP), R9
+	FLUSH(R9, 16)
+	TESTQ R9, R9
+	JEQ   done
+
+pair:
+	PAIR
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+
+term:
+	MOVQ         (BX), SI
+	VBROADCASTSD (R10)(CX*8), Y8
+	VBROADCASTSD (R14)(CX*8), Y9
+	VMOVUPD      (SI)(AX*1), Y10
+	VMOVUPD      32(SI)(AX*1), Y11
+	VMOVUPD      (SI)(DX*1), Y12
+	VMOVUPD      32(SI)(DX*1), Y13
+	VFMADD231PD  Y10, Y8, Y0
+	VFMADD231PD  Y11, Y8, Y1
+	VFMADD231PD  Y12, Y8, Y2
+	VFMADD231PD  Y13, Y8, Y3
+	VFMADD231PD  Y10, Y9, Y4
+	VFMADD231PD  Y11, Y9, Y5
+	VFMADD231PD  Y12, Y9, Y6
+	VFMADD231PD  Y13, Y9, Y7
+	ADDQ         $24, BX
+	INCQ         CX
+	CMPQ         CX, R11
+	JLT          term
+
+	STORE(DI, Y0, Y1, Y2, Y3)
+	STORE(R13, Y4, Y5, Y6, Y7)
+	ADDQ $8, R8
+	SUBQ $2, R9
+	JGT  pair
+
+done:
+	MOVQ blocks_len+128(FP), R9
 	RESTORE(R9, 16)
 	VZEROUPPER
 	RET

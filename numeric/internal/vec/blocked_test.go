@@ -16,13 +16,15 @@ func blocked(x []float64) []float64 {
 	return padded
 }
 
-// someBlocks returns about two thirds of them, in no order.
+// someBlocks returns most of them: the first half in order, and the rest in none.
 func someBlocks(random *rand.Rand, n int) (blocks []int32) {
-	for _, b := range random.Perm((n + Lanes - 1) / Lanes) {
-		if random.IntN(3) > 0 {
-			blocks = append(blocks, int32(b+1))
+	for b := range int32(n+Lanes-1) / Lanes {
+		if random.IntN(6) > 0 {
+			blocks = append(blocks, b+1)
 		}
 	}
+	rest := blocks[len(blocks)/2:]
+	random.Shuffle(len(rest), func(i, j int) { rest[i], rest[j] = rest[j], rest[i] })
 	return blocks
 }
 
@@ -50,13 +52,18 @@ func TestDiagonals(t *testing.T) {
 					}
 				}
 			}
-			random.Shuffle(len(entries), func(i, j int) { entries[i], entries[j] = entries[j], entries[i] })
+			if n != 301 { // the order of the entries is that of the pieces
+				random.Shuffle(len(entries), func(i, j int) { entries[i], entries[j] = entries[j], entries[i] })
+			}
 			m, places := NewDiagonals(n, func(yield func(row, column int32)) {
 				for _, e := range entries {
 					yield(e[0], e[1])
 				}
 			})
 			assert.Equal(t, !lattice && n == 20000, m.single, "only a large matrix with no runs is stored by entries")
+			if n == 301 {
+				assert.Equal(t, lattice, slices.Contains(m.wide, true))
+			}
 
 			x, base, coefs := blocked(integers(random, n)), blocked(integers(random, n)), make([]float64, m.Len())
 			want := make([]float64, len(x))
@@ -68,7 +75,7 @@ func TestDiagonals(t *testing.T) {
 			blocks := someBlocks(random, n)
 			versions := []func([]float64){func(dst []float64) { m.Product(dst, 3, dst, -2, coefs, x, blocks) }}
 			if !m.single {
-				versions = append(versions, func(dst []float64) { productGo(dst, 3, dst, -2, coefs, x, blocks, m.start, m.source, m.at) })
+				versions = append(versions, func(dst []float64) { productGo(dst, 3, dst, -2, coefs, x, blocks, &m.pieces) })
 			}
 			agree(t, base, onBlocks(base, want, blocks), versions...)
 		}
@@ -84,7 +91,7 @@ func TestPack(t *testing.T) {
 		}
 	})
 	x, blocks := blocked(integers(random, n)), someBlocks(random, n)
-	for _, period := range []int{24, n} {
+	for _, period := range []int{8, 24, 88, n} {
 		coefs, rates := make([]float64, m.Len()), integers(random, period)
 		for e, place := range places {
 			coefs[place] = rates[e%period]
@@ -107,6 +114,11 @@ func TestBlocks(t *testing.T) {
 		agree(t, y, onBlocks(y, want, blocks),
 			func(y []float64) { CombineBlocks(y, []float64{-2, 1}, [][]float64{x, y}, blocks) },
 			func(y []float64) { combineBlocksGo(y, []float64{-2, 1}, [][]float64{x, y}, blocks) })
+		for _, twice := range []func(dst, coefs, dst2, coefs2 []float64, xs [][]float64, blocks []int32){CombineBlocksTwice, combineBlocksTwiceGo} {
+			first, second := slices.Clone(x), slices.Clone(y)
+			twice(first, []float64{-2, 1}, second, []float64{1, 0}, [][]float64{x, y}, blocks)
+			require.Equal(t, [][]float64{onBlocks(x, want, blocks), onBlocks(y, x, blocks)}, [][]float64{first, second})
+		}
 		part := onBlocks(make([]float64, len(x)), x, blocks)
 		require.Equal(t, []float64{AbsSum(part), AbsSum(part)}, []float64{AbsSumBlocks(x, blocks), absSumBlocksGo(x, blocks)})
 		require.Equal(t, []float64{Dot(part, y), Dot(part, y)}, []float64{DotBlocks(x, y, blocks), dotBlocksGo(x, y, blocks)})

@@ -17,12 +17,16 @@ func update(m, n, k int, a []float64, lda int, b []float64, ldb int, c []float64
 	updateGo(m, n, k, a, lda, b, ldb, c, ldc)
 }
 
-func product(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks, start, source, at []int32) {
-	productGo(dst, keep, base, gain, coefs, x, blocks, start, source, at)
+func product(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks []int32, p *pieces) {
+	productGo(dst, keep, base, gain, coefs, x, blocks, p)
 }
 
 func combineBlocks(dst, coefs []float64, xs [][]float64, blocks []int32) {
 	combineBlocksGo(dst, coefs, xs, blocks)
+}
+
+func combineBlocksTwice(dst, coefs, dst2, coefs2 []float64, xs [][]float64, blocks []int32) {
+	combineBlocksTwiceGo(dst, coefs, dst2, coefs2, xs, blocks)
 }
 
 func absSumBlocks(x []float64, blocks []int32) float64 { return absSumBlocksGo(x, blocks) }

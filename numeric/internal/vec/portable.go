@@ -129,7 +129,8 @@ func normal(x float64) float64 {
 	return x
 }
 
-func productGo(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks, start, source, at []int32) {
+func productGo(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks []int32, m *pieces) {
+	start, source, at := m.start, m.source, m.at
 	for _, b := range blocks {
 		var s0, s1, s2, s3, s4, s5, s6, s7 float64
 		for p := start[b]; p < start[b+1]; p++ {
@@ -154,6 +155,11 @@ func combineBlocksGo(dst, coefs []float64, xs [][]float64, blocks []int32) {
 		}
 		*block(dst, Lanes*b) = [Lanes]float64{s0, s1, s2, s3, s4, s5, s6, s7}
 	}
+}
+
+func combineBlocksTwiceGo(dst, coefs, dst2, coefs2 []float64, xs [][]float64, blocks []int32) {
+	combineBlocksGo(dst, coefs, xs, blocks)
+	combineBlocksGo(dst2, coefs2, xs, blocks)
 }
 
 func absSumBlocksGo(x []float64, blocks []int32) (sum float64) {
