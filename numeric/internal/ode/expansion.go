@@ -213,7 +213,7 @@ func (e *expansion) build(t *term, set entries, values, kill []float64) {
 		}
 	}
 	// Packing costs some tens of products from the cache, and about one from memory.
-	const small, cached = 1 << 15, 1 << 20
+	const small, cached = 1 << 9, 1 << 20
 	lasts := set != allEntries && set != varyingEntries || e.curve.Width == 0
 	if t.diagonals, t.packed = l.Diagonals, t.values; l.Len() > cached || lasts && l.Len() > small {
 		t.diagonals, t.packed = l.Pack(t.values)

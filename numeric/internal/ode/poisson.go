@@ -11,7 +11,8 @@ type poisson struct {
 	mean, floor float64
 	mass        []float64 // P(N = k)
 	// tails[i][k] is the mean of the binomial coefficient C(N-k+i-1, i) where N ≥ k.
-	// So tails[0][k] is P(N ≥ k), and tails[1][k] is E max(N - k, 0).
+	// So tails[0][k] is P(N ≥ k), and tails[1][k] is E max(N - k, 0). The others are
+	// set only from the mode on.
 	tails [][]float64
 }
 
@@ -37,15 +38,20 @@ func (p *poisson) set(mean, floor float64, tails int) {
 	n := len(p.mass)
 	p.tails = slices.Grow(p.tails[:0], tails)[:tails]
 	for i := range p.tails {
-		p.tails[i] = slices.Grow(p.tails[i][:0], n)[:n]
-	}
-	var sums [maxDegree + 2]float64
-	for k := n - 1; k >= 0; k-- {
-		for i := 1; i < tails; i++ {
-			sums[i] += sums[i-1]
-			p.tails[i][k] = sums[i]
+		tail, first := slices.Grow(p.tails[i][:0], n)[:n], 0
+		if p.tails[i] = tail; i > 1 {
+			first = mode
 		}
-		sums[0] += p.mass[k]
-		p.tails[0][k] = sums[0]
+		// tails[1][k] sums tails[0] past k, and each of the others the one before from k on.
+		summed := p.mass
+		if tail[n-1] = 0; i == 1 {
+			summed = p.tails[0][1:]
+		} else if i > 1 {
+			summed = p.tails[i-1]
+		}
+		for k, sum := len(summed)-1, 0.0; k >= first; k-- {
+			sum += summed[k]
+			tail[k] = sum
+		}
 	}
 }

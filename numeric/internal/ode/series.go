@@ -108,30 +108,31 @@ func (s *series) sum(ctx context.Context, x, next, local column) (outcome, error
 	// Otherwise the last difference may be small by luck, so for the estimate the one
 	// before counts too, and the one halfway, where the state may have moved faster
 	// than it does at the end.
-	due, order, varying := 8, 0, s.degree > 0
+	due, varying, wary := 8, s.degree > 0, s.degree > 0 && !u.Tol.Local
+	perWeight, turn := math.Inf(1), max(int(p.mean)+1, s.depth+1)
 	if varying {
-		due, order = max(s.depth+1, int(p.mean/2)), s.depth
+		due = max(s.depth+1, int(p.mean/2))
 	}
-	wary, terms := varying && !u.Tol.Local, seriesTerms(p.mean)
-	if !u.likely {
-		order = 0
+	var before, halfway, unchecked float64
+	terms, highest := seriesTerms(p.mean), 0
+	if u.likely {
+		highest = s.depth
 	}
-	var perWeight, before, halfway, unchecked float64
 	for k, judged := 0, 0; ; k++ {
-		past := float64(k) >= p.mean
-		if u.likely && order < s.depth && past && k > s.depth {
-			due, order = k, s.depth
+		order, differenced := highest, highest+1
+		switch {
+		case k < turn && varying: // only the size of the difference is wanted
+			order = 0
+		case k < turn:
+			order, differenced = 0, 1
+		case k == turn && !varying && order > 0:
+			due = k
 		}
 		// The share of the tail keeps the front of the terms from looking resolved.
 		weight, last := max(p.tails[order+1][k], p.tails[0][k]/4), k == len(p.mass)-1
-		if mayEnd := judged > 0 && perWeight*weight <= tol && (!varying || past); k >= due || mayEnd || last {
-			if past {
-				s.finish(k, order, x, next)
-			} else { // only the size of a higher difference is wanted
-				s.finish(k, 0, x, next)
-				weight = min(weight, max(p.tails[1][k], 1))
-			}
-			s.difference(k, order+1, weight, local)
+		if mayEnd := perWeight*weight <= tol && (!varying || k >= turn); k >= due || mayEnd || last {
+			s.finish(k, order, x, next)
+			s.difference(k, differenced, weight, local)
 			size := u.columnSize(local, next)
 			growth := p.tails[0][k] * u.norm(s.term(0, k)) / max(scales[0], u.norm(next.vectors[0]), tiny)
 			if varying && !u.Span && p.mean > leastMean && !(growth <= mostGrowth) {
@@ -140,9 +141,9 @@ func (s *series) sum(ctx context.Context, x, next, local column) (outcome, error
 			if judged == 0 {
 				halfway = size / weight
 			}
-			sure := !varying || float64(k) > p.mean && (!wary || judged == k-1)
+			sure := !varying || k >= turn && (!wary || judged == k-1)
 			if least := max(before/lastFall, min(halfway*weight/lastFall, mostLuck*size)); wary && sure && 0 < size && size < least {
-				s.difference(k, order+1, weight*least/size, local)
+				s.difference(k, differenced, weight*least/size, local)
 				size = least
 			}
 			if last || math.IsNaN(size) || sure && size <= tol && s.frontIsSmall(next, local, scales[0]) {

@@ -1,6 +1,9 @@
 package vec
 
-import "math"
+import (
+	"math"
+	"math/bits"
+)
 
 // Lanes is the number of elements in a block.
 //
@@ -129,14 +132,14 @@ func (m *Diagonals) Pack(coefs []float64) (*Diagonals, []float64) {
 	packed.at = make([]int32, len(m.at))
 	var values []float64
 	// The last piece with each hash is remembered, 1 too high.
-	const bits = 16
-	recent := make([]int32, 1<<bits)
+	width := min(bits.Len(uint(len(m.at))), 16)
+	recent := make([]int32, 1<<width)
 	for p, at := range m.at {
 		piece, hash := block(coefs, at), uint64(0)
 		for _, a := range piece {
 			hash = (hash>>29 ^ hash ^ math.Float64bits(a)) * 0x9e3779b97f4a7c15
 		}
-		last := &recent[hash>>(64-bits)]
+		last := &recent[hash>>(64-width)]
 		if *last == 0 || *block(values, *last-1) != *piece {
 			if len(values) > m.coefs/2 {
 				return m, coefs
