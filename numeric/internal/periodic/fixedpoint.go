@@ -35,6 +35,8 @@ func (u *unknown) correct(ctx context.Context, s *subspace, eq equation, w norm,
 		if s.removeMass(r[t]); t > 0 {
 			goal *= max(w.of(u.x[t]), w.of(s.averaged.precondition(r[t]))) / max(w.of(u.x[0]), 1)
 		}
+		// A pass that left the last one's solution as it is would not show its error.
+		goal := max(min(goal, s.errorOf(w, r[t], s.averaged.precondition(r[t]))/gain), goal/gain, min(goal, finestStep*s.mixing))
 		c, change, err := s.solveTo(ctx, op, w, r[t], goal)
 		if err != nil {
 			return 0, err
@@ -113,15 +115,14 @@ func (p *fixedPoint) refine(ctx context.Context, level level, jacobian, form fun
 		if s.law = p.x[0]; err == nil && p.probe != nil { // the directions so far shorten it
 			err, p.probe = s.probe(ctx, jacobian(p.x, p.image), p.probe), nil
 		}
-		// With a target the equation need not be linear, and the loss may be tiny.
+		// With a target the equation need not be linear, and the loss may be tiny. Below a
+		// new floor the old images have few digits. Either way a large correction is inexact.
 		switch lost := p.image.lost()[0]; {
 		case err != nil:
 			return err
-		case s.flow.Target == nil:
-			p.level = level
-		case lost < p.floor/floorGain:
+		case s.flow.Target != nil && lost < p.floor/floorGain:
 			p.floor = max(lost, p.floor*min(floorGain*a.tol, 1.0/floorGain))
-		case size*size <= a.tol:
+		case size*size <= a.tol || s.flow.Target == nil && a.floor == 1:
 			p.level = level
 		}
 	}

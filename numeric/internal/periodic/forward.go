@@ -22,6 +22,9 @@ type job struct {
 	// earlier period, where the clock is less coarse. Its period is 0 if there is none.
 	rewards span
 	largest [][2]float64 // the size of each reward, by part
+	// setsOut is the mass of a periodic start that is not stopped at once, and otherwise 0.
+	setsOut float64
+	column  []float64 // scratch
 }
 
 // A walk is one pass of a job, forward from the start.
@@ -93,6 +96,9 @@ func (j *job) first(ctx context.Context, level level) (row, error) {
 			}
 		}
 	}
+	if j.law != nil {
+		j.setsOut = vec.AbsSum(z.x[0])
+	}
 	for k := 0; k < len(j.Chain.Rewards) && vec.MaxAbs(slices.Concat(onTarget...)) > 0; k++ {
 		paid, err := j.expect(onTarget, k, problem.Terminal, j.Start)
 		if err != nil {
@@ -107,7 +113,10 @@ func (j *job) first(ctx context.Context, level level) (row, error) {
 
 // expect returns the product of a vector with a part of a reward at a clock time.
 func (j *job) expect(x [][]float64, reward, part int, clock float64) (mean dual, err error) {
-	rewards, column := [][]chain.Reward{j.Chain.Rewards}, make([]float64, j.n)
+	if j.column == nil {
+		j.column = vec.Make[float64](j.n)
+	}
+	rewards, column := [][]chain.Reward{j.Chain.Rewards}, j.column
 	if j.tracks > 1 {
 		rewards = append(rewards, j.Chain.Tangent.Rewards)
 	}

@@ -60,6 +60,14 @@ func (e *krylov) findPeriodic(ctx context.Context, start []float64) error {
 		var restart []float64
 		if e.flow.Target != nil {
 			restart = start
+		} else if start != nil {
+			// A period leaves every slow mode, and spares the iteration the states that
+			// only the start makes likely.
+			image, err := e.flow.over(ctx, e.level.accuracy, [][]float64{start}, e.span)
+			if err != nil {
+				return err
+			}
+			start = scaled(dual{1}.over(massOf(image.x)), image.x)[0]
 		}
 		if err := p.begin(ctx, e, restart, start); err != nil {
 			return err

@@ -10,7 +10,9 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 
+	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/problem/problemtest"
 )
 
@@ -63,4 +65,33 @@ initial: %d`, family.time, math.Pow(10, random.Float64()-0.5), random.Float64(),
 		}
 	}
 	assert.Greater(t, answered, *calibrationModels/8)
+}
+
+// These answers come from a far tail of the periodic law, which a norm hardly sees. A pass
+// that left the tail as it was, or mended it only in part, could agree with the one before.
+func TestAnswersFromATail(t *testing.T) {
+	ward := func(arrivals, discharges, reward string) *problem.Problem {
+		return problemtest.Parse(t, fmt.Sprintf(`time: continuous
+states: {n: 0..480}
+transitions:
+  - {when: n < 480, to: n + 1, rate: "%s"}
+  - {when: n > 0, to: n - 1, rate: "min(n, 300)*%s"}
+rewards: {r: "%s"}
+initial: periodic`, arrivals, discharges, reward))
+	}
+	full := ward("0.46276*(1 + 0.3892*abs(sin(pi*t/24)))*(1 + 0.2176*sin(pi*t/24))", "(1 - 0.1215*cos(pi*t/12))/560", "1")
+	quiet := ward("1.404888*(1 + 0.798689*cos(pi*t/6 + 1))*(1 + 0.144725*sin(pi*t/24))", "(1 - 0.489945*cos(pi*t/12))/138.9672", "max(n - 300, 0)")
+	quiet.At = floats.Span(make([]float64, 48), 1, 48)
+	for _, p := range []*problem.Problem{problemtest.Until(t, full, "n >= 360"), quiet} {
+		p.Tol, p.AbsTol = 1e-10, []float64{0}
+		want, err := solveBy(t, krylovKind, p)
+		require.NoError(t, err)
+		for _, p.Tol = range []float64{1e-4, 1e-6} {
+			got, err := solveBy(t, krylovKind, p)
+			require.NoError(t, err)
+			for i, b := range want {
+				assert.InDelta(t, b[0].Value, got[i][0].Value, got[i][0].Error+b[0].Error, "point %d at the tolerance %g", i, p.Tol)
+			}
+		}
+	}
 }

@@ -81,7 +81,7 @@ func (j *job) setErrors(fine, coarse [][]problem.Answer, share, floor float64) (
 		for k := range fine[i] {
 			a, before := &fine[i][k], coarse[i][k]
 			goal := j.Goal(k, a.Value)
-			set(&a.Estimate, before.Value, share, floor*j.most(i, k), goal)
+			set(&a.Estimate, before.Value, share, floor*j.most(i, k, a.Value), goal)
 			a.Missed = a.Error > goal
 			if s := a.Slope; s != nil {
 				// A derivative that nearly vanishes is held to a share of the value's goal.
@@ -103,13 +103,18 @@ func (j *job) setErrors(fine, coarse [][]problem.Answer, share, floor float64) (
 	return excess
 }
 
-// most returns about what a reward would come to at a point if it were always at its largest.
-func (j *job) most(point, reward int) float64 {
+// most returns about what a reward would come to at a point if it were always at its
+// largest. That is no less than its value for each unit of the mass that sets out.
+func (j *job) most(point, reward int, value float64) float64 {
 	duration := 1.0
 	if j.IsSum() && problem.Finite(min(j.Horizons[point], 1/j.Alpha)) {
 		duration = min(j.Horizons[point], 1/j.Alpha)
 	}
-	return max(j.largest[reward][problem.Running]*duration, j.largest[reward][problem.Terminal])
+	most := max(j.largest[reward][problem.Running]*duration, j.largest[reward][problem.Terminal])
+	if j.setsOut > 0 {
+		most = max(most, math.Abs(value)/j.setsOut)
+	}
+	return most
 }
 
 // floor returns the smallest probability that could make up one of the answers.
@@ -117,7 +122,7 @@ func (j *job) floor(answers [][]problem.Answer) float64 {
 	floor := 1.0
 	for i := range answers {
 		for k, a := range answers[i] {
-			if most := j.most(i, k); most > 0 {
+			if most := j.most(i, k, a.Value); most > 0 {
 				floor = min(floor, j.Goal(k, a.Value)/j.Tol/most)
 			}
 		}

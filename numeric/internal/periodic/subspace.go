@@ -55,6 +55,7 @@ func (op operator) residual(x [][]float64, image row) [][]float64 {
 func (s *subspace) removeMass(x []float64) { vec.Axpy(-vec.Sum(x), s.law, x) }
 
 // A norm measures the error of a law, as a whole and relative to each element.
+// Those below a floor count together, since a reward may lie on all of them.
 // It holds the weights of the elements, which are at least 1.
 type norm []float64
 
@@ -67,11 +68,15 @@ func newNorm(law []float64, floor float64) norm {
 }
 
 func (w norm) of(x []float64) float64 {
-	size := vec.AbsSum(x)
+	size, heaviest, below := vec.AbsSum(x), slices.Max(w), 0.0
 	for i, weight := range w {
-		size = max(size, weight*math.Abs(x[i]))
+		if weight == heaviest {
+			below += math.Abs(x[i])
+		} else {
+			size = max(size, weight*math.Abs(x[i]))
+		}
 	}
-	return size
+	return max(size, heaviest*below)
 }
 
 // solve returns c and its image, once an excess is at most 1. That is the ratio of the
@@ -118,8 +123,13 @@ func (s *subspace) solve(ctx context.Context, op operator, w norm, r []float64, 
 // solveTo is solve, until the error of c is at most goal.
 func (s *subspace) solveTo(ctx context.Context, op operator, w norm, r []float64, goal float64) ([]float64, row, error) {
 	return s.solve(ctx, op, w, r, func(residual, direction []float64) float64 {
-		return max(s.mixing*w.of(residual), w.of(direction)) / goal
+		return s.errorOf(w, residual, direction) / goal
 	})
+}
+
+// errorOf estimates that of a solution, from its residual and the direction made of that.
+func (s *subspace) errorOf(w norm, residual, direction []float64) float64 {
+	return max(s.mixing*w.of(residual), w.of(direction))
 }
 
 // orthonormalize makes x a unit vector orthogonal to those of a basis, or 0 if it
