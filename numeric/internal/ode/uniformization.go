@@ -16,7 +16,7 @@ import (
 //
 // For constant rates this is Jensen's method, in which nothing is subtracted. In
 // general x_k is near x(k/Λ), so a step of any length is stable. It takes about
-// μ + 6√μ products, and each further digit costs only a few more.
+// μ + 6√μ products at most, and each further digit costs only a few more.
 //
 // This file chooses the step and Λ, recurrence.go makes the terms, and series.go sums.
 type uniformization struct {
@@ -51,7 +51,8 @@ const (
 	// second those of any chain.
 	driftMargin, diffusionMargin = 1.5, 0.75
 	// fitShare is the share of the tolerance that is left to the polynomials, whose
-	// errors are added up with no regard to what is forgotten.
+	// errors are added up with no regard to what is forgotten. It holds under
+	// [Tolerance.Local] too, where two passes may well share a fit and so hide its error.
 	fitShare = 1e-3
 	// truncationMargin is the factor on the norm of a local error, which is about exact.
 	truncationMargin = 2
@@ -153,13 +154,9 @@ func (u *uniformization) expand(h float64, refit bool) (factor float64, err erro
 	var excess float64
 	spare := maxDegree
 	blur := ulp * max(math.Abs(u.Clock())/h, 1)
-	share := fitShare
-	if u.Tol.Local {
-		share = 1
-	}
 	for t := range u.tracks {
 		for k := -1; k < len(u.sources[t]); k++ {
-			goal := fitGoal{share * u.Tol.Step / fitEffect(u.rate*h), u.allowance / h / 4}
+			goal := fitGoal{fitShare * u.Tol.Step / fitEffect(u.rate*h), u.allowance / h / 4}
 			e := u.generators[t]
 			if k >= 0 {
 				e, goal.absolute = u.sources[t][k], fitShare*u.Tol.Step*u.integralScale(t, k)/h
