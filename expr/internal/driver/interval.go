@@ -59,7 +59,11 @@ func (s interval) image(f func(float64) float64) interval {
 	if s.empty() {
 		return s
 	}
-	return between(f(s.lo), f(s.hi))
+	y := f(s.lo)
+	if math.Float64bits(s.lo) == math.Float64bits(s.hi) {
+		return between(y, y)
+	}
+	return between(y, f(s.hi))
 }
 
 // imageAbout returns the image of s under a function that is monotone on each

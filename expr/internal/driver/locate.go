@@ -3,6 +3,8 @@ package driver
 import (
 	"math"
 	"slices"
+
+	"github.com/slowchain/slowchain/expr/internal/graph"
 )
 
 // A breakpoint is located by bisection, which takes some sixty evaluations. With
@@ -38,6 +40,15 @@ func (s *enclosure) locate(from, to float64) (before, after float64) {
 	if !s.switchedBy(to) {
 		return from, from
 	}
+	for _, trial := range s.aroundKnot(from, to) {
+		switch {
+		case !((trial-from)*(to-trial) > 0):
+		case s.switchedBy(trial):
+			to = trial
+		default:
+			from = trial
+		}
+	}
 	for math.Abs(to-from) >= 1.5*ulp(from) {
 		middle := from/2 + to/2
 		if middle == from || middle == to {
@@ -50,6 +61,22 @@ func (s *enclosure) locate(from, to float64) (before, after float64) {
 		}
 	}
 	return from, to
+}
+
+// aroundKnot returns times just before and after the first candidate meets a knot, if
+// it is a table whose argument is linear. That spares most of the bisection.
+func (s *enclosure) aroundKnot(from, to float64) []float64 {
+	st := s.step(s.candidates[0].cell)
+	if st.op != graph.Lookup {
+		return nil
+	}
+	s.evaluateAt(from)
+	first := s.bounds[st.a].lo
+	s.evaluateAt(to)
+	change := s.bounds[st.a].lo - first
+	time := from + (st.node.Symbol.Table.Next(first, int(sign(change)))-first)/change*(to-from)
+	margin := math.Copysign(0x1p-43*max(math.Abs(from), math.Abs(to)), to-from)
+	return []float64{time - margin, time + margin}
 }
 
 // switchedBy reports whether some candidates have changed branch by a time,
