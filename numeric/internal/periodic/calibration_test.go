@@ -124,7 +124,12 @@ func TestCalibration(t *testing.T) {
 		results, stalled, missed, outside int
 		ratios                            []float64
 	}
-	for seed := *calibrationSeed; seed < *calibrationSeed+*calibrationModels; seed++ {
+	seeds := []int{262, 721, 1120} // on these, an error of the polynomials hides from the difference of two passes
+	for i := range *calibrationModels {
+		seeds = append(seeds, *calibrationSeed+i)
+	}
+	slices.Sort(seeds)
+	for _, seed := range slices.Compact(seeds) {
 		c := draw(t, seed)
 		exact := func(at float64) float64 {
 			return reference{c.problem(t, at, false), t, c.period, c.pieces}.value(c.periods, c.rest)

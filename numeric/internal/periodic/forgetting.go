@@ -42,7 +42,11 @@ func (e *krylov) forgets(ctx context.Context, k float64) (bool, error) {
 	p := &e.periodic
 	if e.decay == nil {
 		ritz := -math.Log(p.space.contraction(quasiStationary(p.x, p.image)))
-		e.decay = new(min(ritz, p.space.averaged.decay(ctx, e.law[0], e.last, leastBudget+checkPeriods*e.price.period)))
+		start := e.law[0]
+		if e.second != nil { // it is smoother, and the lag covers the period
+			start = e.second
+		}
+		e.decay = new(min(ritz, p.space.averaged.decay(ctx, start, e.last, leastBudget+checkPeriods*e.price.period)))
 	}
 	return *e.decay*(k-lagMargin*p.space.mixing) > -decayMargin*math.Log(e.level.tol*min(e.level.floor, p.floor)), ctx.Err()
 }

@@ -34,6 +34,8 @@ type krylov struct {
 	last  float64     // the most periods that are asked for
 	mass  dual        // of the start
 	law   [][]float64 // the start, scaled to mass 1
+	// second is that law a period on, if it has been needed.
+	second []float64
 
 	stepped row
 	steps   float64
@@ -62,12 +64,15 @@ func (e *krylov) findPeriodic(ctx context.Context, start []float64) error {
 			restart = start
 		} else if start != nil {
 			// A period leaves every slow mode, and spares the iteration the states that
-			// only the start makes likely.
-			image, err := e.flow.over(ctx, e.level.accuracy, [][]float64{start}, e.span)
+			// only the start makes likely. It need only keep the mass of each.
+			rough := e.level.accuracy
+			rough.slack = math.Inf(1)
+			image, err := e.flow.over(ctx, rough, [][]float64{start}, e.span)
 			if err != nil {
 				return err
 			}
 			start = scaled(dual{1}.over(massOf(image.x)), image.x)[0]
+			e.second = start
 		}
 		if err := p.begin(ctx, e, restart, start); err != nil {
 			return err
