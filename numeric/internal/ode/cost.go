@@ -11,10 +11,11 @@ import (
 // Costs are in the rough nanoseconds of package work, and fitted to timings on
 // one x86-64 core.
 const (
-	assemblyCost = 3  // of an entry of a term
-	layoutCost   = 25 // of an entry
-	growthCost   = 12 // of a block on the edge of the active set
-	callCost     = 20 // of a vector operation, however short
+	assemblyCost    = 3   // of an entry of a term
+	combinationCost = 0.3 // of an element of each vector
+	layoutCost      = 25  // of an entry
+	growthCost      = 12  // of a block on the edge of the active set
+	callCost        = 20  // of a vector operation, however short
 	// carryingCost is the factor on a series for those of its two errors.
 	carryingCost = 2.5
 )

@@ -21,6 +21,7 @@ type expansion struct {
 	base    term
 	drivers []float64
 	theta   float64
+	parts   decomposition
 
 	byDriver, byPower []*term
 	layouts           map[entries]*layout
@@ -67,9 +68,11 @@ func newExpansion(s *system, c *Curve, matrix bool) *expansion {
 func (e *expansion) hold(values, kill []float64) {
 	e.terms = append(e.terms[:0], &e.base)
 	e.degree, e.relative, e.absolute, e.clockRounding = 0, 0, 0, 0
-	if e.system.theta != e.theta && (e.curve.Width > 0 || e.base.values == nil) {
-		e.build(&e.base, allEntries, values, kill)
-		e.drivers, e.theta = nil, e.system.theta
+	if theta := e.system.theta; theta != e.theta && (e.curve.Width > 0 || e.base.values == nil) {
+		if !e.combineAt(theta) {
+			e.build(&e.base, allEntries, values, kill)
+		}
+		e.drivers, e.theta = nil, theta
 	}
 }
 
@@ -188,12 +191,26 @@ func (e *expansion) build(t *term, set entries, values, kill []float64) {
 		t.largest = vec.MaxAbs(values)
 		return
 	}
-	if l := e.layout(set); t.layout != l {
+	l := e.layout(set)
+	e.fill(t, l, values, kill)
+	// Packing costs some tens of products from the cache, and about one from memory.
+	const small, cached = 1 << 9, 1 << 20
+	lasts := set != allEntries && set != varyingEntries || e.curve.Width == 0
+	if t.diagonals, t.packed = l.Diagonals, t.values; l.Len() > cached || lasts && l.Len() > small {
+		packed, values := l.Pack(t.values)
+		t.diagonals, t.packed = packed, values[0]
+	}
+}
+
+// fill sets the coefficients of a term from the entries of L.
+func (e *expansion) fill(t *term, l *layout, values, kill []float64) {
+	s := e.system
+	if t.layout != l {
 		t.layout, t.values = l, vec.Make[float64](l.Len()+1)
 		t.out, t.spread = vec.Make[float64](vec.BlockedLen(s.n)), make([]float64, vec.BlockedLen(s.n)/vec.Lanes)
 	}
 	clear(t.spread)
-	start, l := s.Chain.Pattern.Start, t.layout
+	start := s.Chain.Pattern.Start
 	for i, diagonal := range l.diagonal {
 		if diagonal == l.nowhere() {
 			continue
@@ -211,12 +228,6 @@ func (e *expansion) build(t *term, set entries, values, kill []float64) {
 		if b := vec.BlockOf(int32(i)); spread > t.spread[b] {
 			t.spread[b] = spread
 		}
-	}
-	// Packing costs some tens of products from the cache, and about one from memory.
-	const small, cached = 1 << 9, 1 << 20
-	lasts := set != allEntries && set != varyingEntries || e.curve.Width == 0
-	if t.diagonals, t.packed = l.Diagonals, t.values; l.Len() > cached || lasts && l.Len() > small {
-		t.diagonals, t.packed = l.Pack(t.values)
 	}
 }
 

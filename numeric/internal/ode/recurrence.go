@@ -192,6 +192,17 @@ func (r *recurrence) window(track, k int) [][]float64 {
 	return r.ring[track][size-1-k%size:][:size]
 }
 
+// recycle has term k+1 overwrite term k-1, which is still in the cache, in place of
+// the oldest. Neither that nor any before it can be used afterwards.
+func (r *recurrence) recycle(k int) {
+	size := r.depth + 2
+	i, j := size-1-(k+1)%size, size-1-(k+size-1)%size
+	for _, ring := range r.ring[:r.u.tracks] {
+		ring[i], ring[j] = ring[j], ring[i]
+		ring[size+i], ring[size+j] = ring[i], ring[j]
+	}
+}
+
 // term returns the elements of x_k, which must be recent.
 func (r *recurrence) term(track, k int) []float64 { return r.states(r.window(track, k)[0]) }
 

@@ -110,8 +110,10 @@ func (s *series) sum(ctx context.Context, x, next, local column) (outcome, error
 	// than it does at the end.
 	due, varying, wary := 8, s.degree > 0, s.degree > 0 && !u.Tol.Local
 	perWeight, turn := math.Inf(1), max(int(p.mean)+1, s.depth+1)
-	if varying {
+	if wary {
 		due = max(s.depth+1, int(p.mean/2))
+	} else if varying {
+		due = turn
 	}
 	var before, halfway, unchecked float64
 	terms, highest := seriesTerms(p.mean), 0
@@ -156,6 +158,9 @@ func (s *series) sum(ctx context.Context, x, next, local column) (outcome, error
 		if mass <= skipped {
 			s.lose(x.index, mass*scales[0], mass*scales[1])
 			mass = 0
+		}
+		if !varying && len(s.owed) == 0 && k+s.depth+2 <= turn {
+			s.recycle(k)
 		}
 		if edge := s.advance(k, mass, source); edge != [2]float64{} && !s.guardEdge(edge, scales, s.reach(k), terms) {
 			return tooFast, nil

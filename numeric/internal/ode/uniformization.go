@@ -36,7 +36,9 @@ type uniformization struct {
 	rate, smooth float64
 	// drifts says that the terms have grown under the lower margin.
 	drifts bool
-	out    []float64 // scratch, blocked
+	// These are scratch: a blocked vector, and by track the mass of each block.
+	out    []float64
+	masses [2][]float64
 }
 
 const (
@@ -225,22 +227,20 @@ func (u *uniformization) chooseStates() {
 	// too little to matter if every block held it.
 	blocks := float64(len(a.member))
 	share := u.allowance / 4 / max(blocks, 100*math.Sqrt(blocks))
-	var x [2][]float64
 	var least [2]float64
-	for t, scale := range u.series.scalesOf(u.x.column(0)) {
-		if least[t] = share * scale; t < u.tracks {
-			x[t] = u.x.Vector(t, 0)
-		}
+	masses, scales := &u.masses, u.series.scalesOf(u.x.column(0))
+	for t := range u.tracks {
+		least[t], masses[t] = share*scales[t], vec.BlockMasses(masses[t], u.x.Vector(t, 0))
 	}
-	part := func(t int, b int32) []float64 { return x[t][int(b-1)*vec.Lanes : min(int(b)*vec.Lanes, u.n)] }
-	heavy := func(b int32) bool {
-		return vec.AbsSum(part(0, b)) > least[0] || u.tracks > 1 && vec.AbsSum(part(1, b)) > least[1]
-	}
+	heavy := func(b int32) bool { return masses[0][b] > least[0] || u.tracks > 1 && masses[1][b] > least[1] }
 	u.series.clearBlocks(a.choose(heavy))
-	for b := int32(1); int(b) < len(a.member)-1; b++ {
-		for t := 0; t < u.tracks && !a.member[b]; t++ {
-			u.estimate.missing[t] += vec.AbsSum(part(t, b))
-			clear(part(t, b))
+	for t := range u.tracks {
+		x := u.x.Vector(t, 0)
+		for b, mass := range masses[t] {
+			if mass != 0 && !a.member[b] {
+				u.estimate.missing[t] += mass
+				clear(x[(b-1)*vec.Lanes : min(b*vec.Lanes, u.n)])
+			}
 		}
 	}
 	u.Meter.Spend(float64(u.tracks * u.n))

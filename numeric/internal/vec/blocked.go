@@ -35,33 +35,25 @@ type Diagonals struct {
 // elements from index source[p] on by the coefficients from at[p] on.
 type pieces struct {
 	start, source, at []int32
-	// If wide[b], each piece p of block b goes on through wideBlocks blocks, with its
-	// coefficients stride[p] apart, and those blocks have no others. The assembly takes
-	// them together, which saves most of the indices.
-	wide   []bool
-	stride []int32
+	// If wide[b], each piece of block b goes on through wideBlocks blocks, which have
+	// no others. The assembly takes them together, which saves branches and indices.
+	wide []bool
 }
 
 const wideBlocks = 4
 
-// findWide sets wide and stride from the rest.
+// findWide sets wide from the rest.
 func (m *pieces) findWide() {
-	m.wide, m.stride = make([]bool, len(m.start)), make([]int32, len(m.at))
+	m.wide = make([]bool, len(m.start))
 	run := 1 // the blocks from b on through which its pieces go
 	for b := len(m.start) - 3; b >= 0; b-- {
 		count := m.start[b+1] - m.start[b]
-		goOn, even := m.start[b+2]-m.start[b+1] == count, true
+		goOn := m.start[b+2]-m.start[b+1] == count
 		for p := m.start[b]; p < m.start[b+1] && goOn; p++ {
-			m.stride[p] = m.at[p+count] - m.at[p]
-			goOn, even = m.source[p+count] == m.source[p]+Lanes, even && m.stride[p] == m.stride[p+count]
+			goOn = m.source[p+count] == m.source[p]+Lanes
 		}
-		switch {
-		case !goOn:
+		if run++; !goOn {
 			run = 1
-		case even:
-			run++
-		default:
-			run = 2
 		}
 		m.wide[b] = run >= wideBlocks
 	}
@@ -121,35 +113,43 @@ func NewDiagonals(n int, entries func(yield func(row, column int32))) (*Diagonal
 // Len returns the number of coefficients.
 func (m *Diagonals) Len() int { return m.coefs }
 
-// Pack returns the same matrix with equal pieces stored once, if that saves much,
-// and otherwise its arguments. Rates repeat from one run of states to the next, and
-// the products with a large matrix wait for its coefficients.
-func (m *Diagonals) Pack(coefs []float64) (*Diagonals, []float64) {
+// Pack returns the same matrices, one for each set of coefficients, with the pieces
+// that are equal in all of them stored once. If that saves little it returns its
+// arguments. Rates repeat from one run of states to the next, and the products with a
+// large matrix wait for its coefficients.
+func (m *Diagonals) Pack(sets ...[]float64) (*Diagonals, [][]float64) {
 	if m.single {
-		return m, coefs
+		return m, sets
 	}
 	packed := *m
-	packed.at = make([]int32, len(m.at))
-	var values []float64
+	packed.at, packed.coefs = make([]int32, len(m.at)), 0
+	values := make([][]float64, len(sets))
 	// The last piece with each hash is remembered, 1 too high.
 	width := min(bits.Len(uint(len(m.at))), 16)
 	recent := make([]int32, 1<<width)
 	for p, at := range m.at {
-		piece, hash := block(coefs, at), uint64(0)
-		for _, a := range piece {
-			hash = (hash>>29 ^ hash ^ math.Float64bits(a)) * 0x9e3779b97f4a7c15
+		var hash uint64
+		for _, coefs := range sets {
+			for _, a := range block(coefs, at) {
+				hash = (hash>>29 ^ hash ^ math.Float64bits(a)) * 0x9e3779b97f4a7c15
+			}
 		}
 		last := &recent[hash>>(64-width)]
-		if *last == 0 || *block(values, *last-1) != *piece {
-			if len(values) > m.coefs/2 {
-				return m, coefs
+		known := *last > 0
+		for i, coefs := range sets {
+			known = known && *block(values[i], *last-1) == *block(coefs, at)
+		}
+		if !known {
+			if packed.coefs > m.coefs/2 {
+				return m, sets
 			}
-			*last, values = int32(len(values))+1, append(values, piece[:]...)
+			for i, coefs := range sets {
+				values[i] = append(values[i], block(coefs, at)[:]...)
+			}
+			*last, packed.coefs = int32(packed.coefs)+1, packed.coefs+Lanes
 		}
 		packed.at[p] = *last - 1
 	}
-	packed.coefs = len(values)
-	packed.findWide()
 	return &packed, values
 }
 
@@ -197,6 +197,21 @@ func CombineBlocksTwice(dst, coefs, dst2, coefs2 []float64, xs [][]float64, bloc
 
 // AbsSumBlocks is [AbsSum] on some blocks.
 func AbsSumBlocks(x []float64, blocks []int32) float64 { return absSumBlocks(x, blocks) }
+
+// BlockMasses returns, in the memory of dst, the [AbsSum] that each block would have if
+// x were made a blocked vector.
+func BlockMasses(dst, x []float64) []float64 {
+	dst = append(dst[:0], 0)
+	for ; len(x) >= Lanes; x = x[Lanes:] {
+		b := block(x, 0)
+		dst = append(dst, (math.Abs(b[0])+math.Abs(b[1]))+(math.Abs(b[2])+math.Abs(b[3]))+
+			((math.Abs(b[4])+math.Abs(b[5]))+(math.Abs(b[6])+math.Abs(b[7]))))
+	}
+	if len(x) > 0 {
+		dst = append(dst, AbsSum(x))
+	}
+	return dst
+}
 
 // DotBlocks is [Dot] on some blocks.
 func DotBlocks(x, y []float64, blocks []int32) float64 { return dotBlocks(x, y[:len(x)], blocks) }

@@ -8,10 +8,11 @@
 // blocks, and R9 counts those that are left.
 
 // ADD adds the products of a block of a wide piece, whose elements are at R14.
-#define ADD(low, high, at, sum0, sum1) \
-	VMOVUPD     low, Y8              \
-	VMOVUPD     high, Y9             \
-	VFMADD231PD at(R14), Y8, sum0    \
+#define ADD(index, at, sum0, sum1) \
+	MOVL        index, BX         \
+	VMOVUPD     (R12)(BX*8), Y8   \
+	VMOVUPD     32(R12)(BX*8), Y9 \
+	VFMADD231PD at(R14), Y8, sum0 \
 	VFMADD231PD (at+32)(R14), Y9, sum1
 
 // FINISH stores keep·base + gain·sum, with base at BX and dst at AX.
@@ -94,20 +95,18 @@ tryWide:
 	VXORPD       Y5, Y5, Y5
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
-	MOVQ         pieces_stride(R13), DI
+	MOVQ         DX, DI
+	SUBQ         CX, DI // the pieces of a block
 
 widePiece:
 	MOVL    (R11)(CX*4), R14
-	MOVL    (R15)(CX*4), BX
-	MOVLQSX (DI)(CX*4), AX
 	LEAQ    (SI)(R14*8), R14
-	LEAQ    (R12)(BX*8), BX
-	ADDQ    AX, AX
-	ADD((BX), 32(BX), 0, Y0, Y1)
-	ADD((BX)(AX*4), 32(BX)(AX*4), 64, Y2, Y3)
-	LEAQ    (BX)(AX*8), BX
-	ADD((BX), 32(BX), 128, Y4, Y5)
-	ADD((BX)(AX*4), 32(BX)(AX*4), 192, Y6, Y7)
+	LEAQ    (R15)(CX*4), AX
+	ADD((AX), 0, Y0, Y1)
+	ADD((AX)(DI*4), 64, Y2, Y3)
+	LEAQ    (AX)(DI*8), AX
+	ADD((AX), 128, Y4, Y5)
+	ADD((AX)(DI*4), 192, Y6, Y7)
 	INCQ    CX
 	CMPQ    CX, DX
 	JLT     widePiece

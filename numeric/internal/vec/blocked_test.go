@@ -96,12 +96,16 @@ func TestPack(t *testing.T) {
 		for e, place := range places {
 			coefs[place] = rates[e%period]
 		}
-		packed, values := m.Pack(coefs)
-		assert.Equal(t, period < n, len(values) < n/10)
-		want, got := make([]float64, len(x)), make([]float64, len(x))
-		m.Product(want, 0, x, 1, coefs, x, blocks)
-		packed.Product(got, 0, x, 1, values, x, blocks)
-		assert.Equal(t, want, got)
+		// Pieces that are equal in the first set are not so in the second.
+		sets := [][]float64{slices.Repeat([]float64{2}, m.Len()), coefs}
+		packed, values := m.Pack(sets...)
+		for i, coefs := range sets {
+			assert.Equal(t, period < n, len(values[i]) < n/10)
+			want, got := make([]float64, len(x)), make([]float64, len(x))
+			m.Product(want, 0, x, 1, coefs, x, blocks)
+			packed.Product(got, 0, x, 1, values[i], x, blocks)
+			assert.Equal(t, want, got)
+		}
 	}
 }
 
@@ -118,6 +122,11 @@ func TestBlocks(t *testing.T) {
 			first, second := slices.Clone(x), slices.Clone(y)
 			twice(first, []float64{-2, 1}, second, []float64{1, 0}, [][]float64{x, y}, blocks)
 			require.Equal(t, [][]float64{onBlocks(x, want, blocks), onBlocks(y, x, blocks)}, [][]float64{first, second})
+		}
+		masses := BlockMasses(nil, x[Lanes:][:n])
+		require.Len(t, masses, len(x)/Lanes-1)
+		for b, mass := range masses {
+			require.Equal(t, AbsSum(x[b*Lanes:][:Lanes]), mass)
 		}
 		part := onBlocks(make([]float64, len(x)), x, blocks)
 		require.Equal(t, []float64{AbsSum(part), AbsSum(part)}, []float64{AbsSumBlocks(x, blocks), absSumBlocksGo(x, blocks)})
