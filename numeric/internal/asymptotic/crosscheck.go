@@ -58,10 +58,7 @@ func (j *job) crossCheck(ctx context.Context, sums [][]summation.Result) error {
 	if j.Derivatives.Differences {
 		budget, tol = differencesBudget, min(j.p.Tol, ReferenceTol)
 	}
-	sub := j.p.Only(points...)
-	sub.Tol, sub.Work = tol, j.p.Work.Silent()
-	sub.Work.Budget = budget
-	reference, err := j.Reference.Solve(ctx, sub)
+	reference, err := j.reference(ctx, points, tol, budget)
 	// A fault that only the check meets cannot matter to reliable results.
 	if err != nil && (ctx.Err() != nil || doubtful && !errors.Is(err, work.ErrBudget)) {
 		return err
@@ -76,6 +73,19 @@ func (j *job) crossCheck(ctx context.Context, sums [][]summation.Result) error {
 		}
 	}
 	return nil
+}
+
+// reference answers at some points within a budget. That is checked only after a step,
+// so on a large chain it is not begun if the first would spend it.
+func (j *job) reference(ctx context.Context, points []int, tol, budget float64) ([][]problem.Answer, error) {
+	const firstStep = 16 // products, with the setting up
+	if budget < firstStep*work.CostsOf(j.p.Chain).Product {
+		return nil, work.ErrBudget
+	}
+	sub := j.p.Only(points...)
+	sub.Tol, sub.Work = tol, j.p.Work.Silent()
+	sub.Work.Budget = budget
+	return j.Reference.Solve(ctx, sub)
 }
 
 // sharpeningTol returns the relative tolerance of a reference that would sharpen an

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"unicode"
 
 	"github.com/slowchain/slowchain/expr/model/internal/source"
@@ -27,14 +28,14 @@ type name struct {
 	fields     []string // its words and numbers
 }
 
-var field = regexp.MustCompile(`\d+|\p{Lu}?\p{Ll}+|\pL+`)
+var field = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`\d+|\p{Lu}?\p{Ll}+|\pL+`) })
 
 func newName(file string) name {
 	stem := file
 	if ext := path.Ext(file); strings.ContainsFunc(ext, unicode.IsLetter) {
 		stem = strings.TrimSuffix(file, ext)
 	}
-	n := name{file, strings.ToLower(stem), field.FindAllString(stem, -1)}
+	n := name{file, strings.ToLower(stem), field().FindAllString(stem, -1)}
 	for i, f := range n.fields {
 		n.fields[i] = strings.ToLower(f)
 	}
