@@ -2,28 +2,43 @@
 
 package vec
 
+import "golang.org/x/sys/cpu"
+
+// hasAVX512 asks for VBMI2 too, to leave out the first processors with AVX-512, which
+// lower their clock for it.
+func hasAVX512() bool { return cpu.X86.HasAVX512F && cpu.X86.HasAVX512VBMI2 }
+
 func product(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks []int32, p *pieces) {
-	if !vectorized() {
+	switch {
+	case hasAVX512():
+		productAVX512(dst, keep, base, gain, coefs, x, blocks, p)
+	case vectorized():
+		productAVX2(dst, keep, base, gain, coefs, x, blocks, p)
+	default:
 		productGo(dst, keep, base, gain, coefs, x, blocks, p)
-		return
 	}
-	productAVX2(dst, keep, base, gain, coefs, x, blocks, p)
 }
 
 func combineBlocks(dst, coefs []float64, xs [][]float64, blocks []int32) {
-	if !vectorized() {
+	switch {
+	case hasAVX512():
+		combineBlocksAVX512(dst, coefs, xs, blocks)
+	case vectorized():
+		combineBlocksAVX2(dst, coefs, xs, blocks)
+	default:
 		combineBlocksGo(dst, coefs, xs, blocks)
-		return
 	}
-	combineBlocksAVX2(dst, coefs, xs, blocks)
 }
 
 func combineBlocksTwice(dst, coefs, dst2, coefs2 []float64, xs [][]float64, blocks []int32) {
-	if !vectorized() {
+	switch {
+	case hasAVX512():
+		combineBlocksTwiceAVX512(dst, coefs, dst2, coefs2, xs, blocks)
+	case vectorized():
+		combineBlocksTwiceAVX2(dst, coefs, dst2, coefs2, xs, blocks)
+	default:
 		combineBlocksTwiceGo(dst, coefs, dst2, coefs2, xs, blocks)
-		return
 	}
-	combineBlocksTwiceAVX2(dst, coefs, dst2, coefs2, xs, blocks)
 }
 
 func absSumBlocks(x []float64, blocks []int32) float64 {
@@ -47,10 +62,19 @@ func dotBlocksAVX2(x, y []float64, blocks []int32) float64
 func productAVX2(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks []int32, p *pieces)
 
 //go:noescape
+func productAVX512(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks []int32, p *pieces)
+
+//go:noescape
 func combineBlocksAVX2(dst, coefs []float64, xs [][]float64, blocks []int32)
 
 //go:noescape
+func combineBlocksAVX512(dst, coefs []float64, xs [][]float64, blocks []int32)
+
+//go:noescape
 func combineBlocksTwiceAVX2(dst, coefs, dst2, coefs2 []float64, xs [][]float64, blocks []int32)
+
+//go:noescape
+func combineBlocksTwiceAVX512(dst, coefs, dst2, coefs2 []float64, xs [][]float64, blocks []int32)
 
 //go:noescape
 func absSumBlocksAVX2(x []float64, blocks []int32) float64
