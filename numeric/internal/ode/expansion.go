@@ -185,9 +185,9 @@ func (e *expansion) build(t *term, set entries, values, kill []float64) {
 	s.Meter.Spend(assemblyCost * float64(len(values)))
 	if !e.matrix {
 		if t.values == nil {
-			t.values = vec.Make[float64](vec.BlockedLen(s.n))
+			t.values = vec.Make[float64](s.blocking.length())
 		}
-		copy(t.values[vec.Lanes:], values)
+		s.blocking.scatter(t.values, values)
 		t.largest = vec.MaxAbs(values)
 		return
 	}
@@ -207,7 +207,7 @@ func (e *expansion) fill(t *term, l *layout, values, kill []float64) {
 	s := e.system
 	if t.layout != l {
 		t.layout, t.values = l, vec.Make[float64](l.Len()+1)
-		t.out, t.spread = vec.Make[float64](vec.BlockedLen(s.n)), make([]float64, vec.BlockedLen(s.n)/vec.Lanes)
+		t.out, t.spread = vec.Make[float64](s.blocking.length()), make([]float64, s.blocking.length()/vec.Lanes)
 	}
 	clear(t.spread)
 	start := s.Chain.Pattern.Start
@@ -224,8 +224,8 @@ func (e *expansion) fill(t *term, l *layout, values, kill []float64) {
 			t.values[places[k]] = a
 			out, spread = out+a, spread+math.Abs(a)
 		}
-		t.values[diagonal], t.out[vec.Lanes+i] = -out, out
-		if b := vec.BlockOf(int32(i)); spread > t.spread[b] {
+		t.values[diagonal], t.out[s.blocking.index[i]] = -out, out
+		if b := s.blocking.blockOf(int32(i)); spread > t.spread[b] {
 			t.spread[b] = spread
 		}
 	}
@@ -281,9 +281,9 @@ func newLayout(s *system, in []bool) *layout {
 			}
 		}
 	}
-	matrix, places := vec.NewDiagonals(s.n, func(yield func(row, column int32)) {
+	matrix, places := vec.NewDiagonals(s.blocking.size, func(yield func(row, column int32)) {
 		each(func(from, to, _ int32) {
-			if s.Backward {
+			if from, to = s.blocking.index[from]-vec.Lanes, s.blocking.index[to]-vec.Lanes; s.Backward {
 				yield(from, to)
 			} else {
 				yield(to, from)

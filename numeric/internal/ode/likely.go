@@ -8,19 +8,29 @@ import (
 
 // An activeSet is the blocks of states that uniformization works on. Outside it
 // the vectors are 0, and mass that leaves it is lost, as in a finite state
-// projection. Only its edge can lose any: the blocks with a successor outside.
+// projection. Only its exits can lose any: the states with a successor outside.
+// The blocks that hold those are its edge.
 type activeSet struct {
-	blocks, edge []int32
+	blocks, edge []int32 // in order
 	member       []bool
-	ordered      int // the blocks before this are in order
+	// exits is a blocked vector. On the edge it is 1 at the exits, and otherwise 0.
+	exits []float64
 
-	// The successors of block b are next[start[b]:start[b+1]].
-	start, next []int32
-	spare       []int32
+	// The links from block b are links[start[b]:start[b+1]].
+	start []int32
+	links []link
+	spare []int32
 }
 
-func newActiveSet(n int) activeSet {
-	return activeSet{member: make([]bool, vec.BlockedLen(n)/vec.Lanes)}
+// A link leads to a block, from the states whose bits are set in lanes.
+type link struct {
+	to    int32
+	lanes uint8
+}
+
+// newActiveSet returns an empty one, for blocked vectors of a length.
+func newActiveSet(length int) activeSet {
+	return activeSet{member: make([]bool, length/vec.Lanes)}
 }
 
 // whole says that no state is left out.
@@ -42,82 +52,93 @@ func (a *activeSet) list() {
 	a.blocks = a.blocks[:0]
 	for b, member := range a.member {
 		if member {
-			a.add(int32(b))
+			a.blocks = append(a.blocks, int32(b))
 		}
 	}
-	a.ordered = len(a.blocks)
 }
 
-// reorder lists the blocks anew once many have been added. Out of order they cost
-// several times as much, in cache misses.
-func (a *activeSet) reorder() {
-	if len(a.blocks)-a.ordered > max(a.ordered/16, len(a.member)/256) {
-		a.list()
-		slices.Sort(a.edge)
-	}
-}
+func (a *activeSet) linksFrom(b int32) []link { return a.links[a.start[b]:a.start[b+1]] }
 
-func (a *activeSet) add(b int32) { a.member[b], a.blocks = true, append(a.blocks, b) }
-
-func (a *activeSet) successors(b int32) []int32 { return a.next[a.start[b]:a.start[b+1]] }
-
-// link finds the successors.
-func (a *activeSet) link(s *system) {
+// findLinks follows the transitions between the states that are not stopped.
+func (a *activeSet) findLinks(s *system) {
 	p := s.Chain.Pattern
-	a.start = make([]int32, len(a.member)+1)
-	seenFrom := make([]int32, len(a.member))
+	a.start, a.exits = make([]int32, len(a.member)+1), vec.Make[float64](s.blocking.length())
+	linkTo := make([]int32, len(a.member)) // the latest, and 1 too high
 	for i := range int32(s.n) {
-		b := vec.BlockOf(i)
+		b := s.blocking.blockOf(i)
 		for _, j := range p.Col[p.Start[i]:p.Start[i+1]] {
-			if to := vec.BlockOf(j); to != b && seenFrom[to] != b && !s.stopped(i) && !s.stopped(j) {
-				seenFrom[to], a.next = b, append(a.next, to)
+			to := s.blocking.blockOf(j)
+			if to == b || s.stopped(i) || s.stopped(j) {
+				continue
 			}
+			if linkTo[to] <= a.start[b] {
+				a.links = append(a.links, link{to: to})
+				linkTo[to] = int32(len(a.links))
+			}
+			a.links[linkTo[to]-1].lanes |= 1 << (s.blocking.index[i] % vec.Lanes)
 		}
-		a.start[b+1] = int32(len(a.next))
+		a.start[b+1] = int32(len(a.links))
 	}
 }
 
-// choose makes the set the blocks that are heavy, and their successors. It
-// returns the blocks that have left the set.
+// choose makes the set the blocks that are heavy, and returns those that have left it.
 func (a *activeSet) choose(heavy func(b int32) bool) (left []int32) {
 	a.spare = append(a.spare[:0], a.blocks...)
-	clear(a.member)
-	for b := int32(1); int(b) < len(a.member)-1; b++ {
-		if heavy(b) {
-			a.member[b] = true
-			for _, to := range a.successors(b) {
-				a.member[to] = true
-			}
-		}
+	for b := 1; b < len(a.member)-1; b++ {
+		a.member[b] = heavy(int32(b))
 	}
 	a.list()
-	a.edge = slices.DeleteFunc(append(a.edge[:0], a.blocks...), a.inner)
+	a.setEdge(append(a.edge[:0], a.blocks...))
 	return slices.DeleteFunc(a.spare, func(b int32) bool { return a.member[b] })
 }
 
-func (a *activeSet) inner(b int32) bool {
-	for _, to := range a.successors(b) {
-		if !a.member[to] {
-			return false
+// setEdge finds it among some blocks, whose memory it takes, and marks the exits.
+func (a *activeSet) setEdge(blocks []int32) {
+	a.edge = blocks[:0]
+	for _, b := range blocks {
+		var lanes uint8
+		for _, l := range a.linksFrom(b) {
+			if !a.member[l.to] {
+				lanes |= l.lanes
+			}
+		}
+		if lanes == 0 {
+			continue
+		}
+		a.edge = append(a.edge, b)
+		for i := range int32(vec.Lanes) {
+			a.exits[b*vec.Lanes+i] = float64(lanes >> i & 1)
 		}
 	}
-	return true
 }
 
 // grow adds the successors of the heavy blocks on the edge, and returns them.
 func (a *activeSet) grow(heavy func(b int32) bool) (added []int32) {
-	before := len(a.blocks)
+	added = a.spare[:0]
 	for _, b := range a.edge {
 		if !heavy(b) {
 			continue
 		}
-		for _, to := range a.successors(b) {
-			if !a.member[to] {
-				a.add(to)
+		for _, l := range a.linksFrom(b) {
+			if !a.member[l.to] {
+				a.member[l.to], added = true, append(added, l.to)
 			}
 		}
 	}
-	added = a.blocks[before:]
-	a.edge = slices.DeleteFunc(append(a.edge, added...), a.inner)
+	slices.Sort(added)
+	a.blocks, a.spare = merge(a.blocks, added), added
+	a.setEdge(merge(a.edge, added))
 	return added
+}
+
+// merge inserts sorted blocks into a sorted list.
+func merge(list, blocks []int32) []int32 {
+	end := len(list)
+	list = append(list, blocks...)
+	for i, b := range slices.Backward(blocks) {
+		at, _ := slices.BinarySearch(list[:end], b)
+		copy(list[at+i+1:], list[at:end])
+		list[at+i], end = b, at
+	}
+	return list
 }

@@ -107,7 +107,7 @@ func (u *uniformization) plain(steps int) bool {
 		}
 		next := u.view(u.next).column(c)
 		for t := range u.tracks {
-			copy(next.vectors[t], s.term(t, steps))
+			u.blocking.gather(next.vectors[t], s.term(t, steps))
 		}
 		vec.Combine(next.integrals, []float64{1, 1}, [][]float64{x.integrals, s.q[0]})
 		rounding := float64(steps) * ulp

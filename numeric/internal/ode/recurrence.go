@@ -28,8 +28,9 @@ type recurrence struct {
 
 	// These are by track. ring holds the recent terms, backward and twice over, so
 	// that x_k, x_{k-1}, ... stand side by side.
-	ring  [2][][]float64
-	total [2][]float64
+	ring    [2][][]float64
+	total   [2][]float64
+	scratch []float64 // for any track
 	// q holds the integrals in the recent terms, the newest first, and qTotal their sum.
 	q      [maxDegree + 2][]float64
 	qTotal []float64
@@ -76,7 +77,7 @@ type product struct {
 // A part holds what one thread has summed in a pass.
 type part struct {
 	dots []float64  // by product
-	edge [2]float64 // the mass of term k on the edge of the active set, by track
+	edge [2]float64 // the mass of term k on the exits of the active set, by track
 	_    [24]byte   // a cache line each
 }
 
@@ -100,14 +101,11 @@ func (r *recurrence) init(u *uniformization) {
 // vector returns one that the step does not use yet.
 func (r *recurrence) vector() []float64 {
 	if r.used == len(r.vectors) {
-		r.vectors = append(r.vectors, r.arena.Vector(vec.BlockedLen(r.u.n)))
+		r.vectors = append(r.vectors, r.arena.Vector(r.u.blocking.length()))
 	}
 	r.used++
 	return r.vectors[r.used-1]
 }
-
-// states returns the elements of a blocked vector.
-func (r *recurrence) states(x []float64) []float64 { return x[vec.Lanes:][:r.u.n] }
 
 // clearBlocks sets some blocks of every vector to 0.
 func (r *recurrence) clearBlocks(blocks []int32) {
@@ -135,6 +133,7 @@ func (r *recurrence) plan(keep, gain, length, mean float64, depth int) {
 		}
 		r.ring[t] = append(r.ring[t], r.ring[t]...)
 	}
+	r.scratch = r.vector()
 	r.callCost, r.blockCost = 2*callCost, 1
 	for t := range u.tracks {
 		for order := range t + 1 {
@@ -203,14 +202,14 @@ func (r *recurrence) recycle(k int) {
 	}
 }
 
-// term returns the elements of x_k, which must be recent.
-func (r *recurrence) term(track, k int) []float64 { return r.states(r.window(track, k)[0]) }
+// term returns x_k, which must be recent.
+func (r *recurrence) term(track, k int) []float64 { return r.window(track, k)[0] }
 
 // load makes x the 0th term. The integrals count from 0, so that none is rounded
 // to the size that it already has.
 func (r *recurrence) load(x column) {
 	for t := range r.u.tracks {
-		copy(r.term(t, 0), x.vectors[t])
+		r.u.blocking.scatter(r.term(t, 0), x.vectors[t])
 		clear(r.total[t])
 	}
 	for i := range r.products {
@@ -240,7 +239,7 @@ func (r *recurrence) sourceOf(x column) int {
 }
 
 // advance adds weight times term k to the total, and makes the next, with a
-// source. It returns the mass of term k on the edge of the active set, by track.
+// source. It returns the mass of term k on the exits of the active set, by track.
 func (r *recurrence) advance(k int, weight float64, source int) (edge [2]float64) {
 	u := r.u
 	r.k = k
@@ -356,7 +355,7 @@ func (r *recurrence) run(index int) {
 	}
 	part.edge = [2]float64{}
 	for t := 0; t < r.u.tracks && len(a.edge) > 0; t++ {
-		part.edge[t] = vec.AbsSumBlocks(r.recent[t][1], share(a.edge))
+		part.edge[t] = vec.AbsDotBlocks(r.recent[t][1], a.exits, share(a.edge))
 	}
 }
 

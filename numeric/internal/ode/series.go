@@ -205,8 +205,7 @@ func (s *series) finish(k, order int, x, next column) {
 	}
 	vec.Axpy(1, s.owed, all[1:])
 	for t := range s.u.tracks {
-		s.combine(next.vectors[t], t, k, all[:max(order, len(s.owed))+1])
-		vec.Axpy(1, s.states(s.total[t]), next.vectors[t])
+		s.combine(next.vectors[t], t, k, all[:max(order, len(s.owed))+1], 1)
 	}
 }
 
@@ -216,7 +215,7 @@ func (s *series) difference(k, i int, weight float64, dst column) {
 	coefs := all[:i+1]
 	addDifference(coefs, i, weight)
 	for t := range s.u.tracks {
-		s.combine(dst.vectors[t], t, k, coefs)
+		s.combine(dst.vectors[t], t, k, coefs, 0)
 	}
 	vec.Combine(dst.integrals, coefs, s.q[:])
 }
@@ -229,13 +228,17 @@ func addDifference(coefs []float64, i int, weight float64) {
 	}
 }
 
-// combine sets dst to a combination of x_k, x_{k-1}, ... of a track.
-func (s *series) combine(dst []float64, track, k int, coefs []float64) {
-	var terms [maxDegree + 2][]float64
-	for j, x := range s.window(track, k)[:len(coefs)] {
-		terms[j] = s.states(x)
+// combine sets dst to a combination of x_k, x_{k-1}, ... of a track, and of its total.
+func (s *series) combine(dst []float64, track, k int, coefs []float64, ofTotal float64) {
+	var all [maxDegree + 3]float64
+	var terms [maxDegree + 3][]float64
+	n := copy(all[:], coefs)
+	if copy(terms[:], s.window(track, k)); ofTotal != 0 {
+		all[n], terms[n] = ofTotal, s.total[track]
+		n++
 	}
-	vec.Combine(dst, coefs, terms[:])
+	vec.CombineBlocks(s.scratch, all[:n], terms[:], s.u.active.blocks)
+	s.u.blocking.gather(dst, s.scratch)
 }
 
 // frontIsSmall says that little mass lies beyond the states that the terms have reached.
@@ -252,7 +255,7 @@ func (s *series) record(k int, growth float64, next column) {
 	u := s.u
 	s.terms = max(s.terms, k)
 	s.rounding = max(s.rounding, ulp*(1+float64(k)/4)*max(growth, 1))
-	s.combine(u.scratch, 0, k, []float64{1, -1})
+	s.combine(u.scratch, 0, k, []float64{1, -1}, 0)
 	speed := u.norm(u.scratch) / s.gain / max(u.norm(next.vectors[0]), tiny)
 	if next.index == 0 || speed > u.choice.speed {
 		u.choice.speed = speed
@@ -270,14 +273,14 @@ func (s *series) reach(k int) float64 {
 }
 
 // guardEdge books what the last pass has lost from the active set, for one of so
-// many terms with a mass on the edge. If that is too much it enlarges the set instead,
+// many terms with a mass on the exits. If that is too much it enlarges the set instead,
 // and completes the pass there. It reports false if Λ is too low for the new states.
 func (s *series) guardEdge(mass, scales [2]float64, reach, terms float64) bool {
 	u, a := s.u, &s.u.active
 	allowed := u.allowance / 2 / terms / reach
 	weigh := func(blocks []int32) (share float64) {
 		for t := range u.tracks {
-			mass[t] = vec.AbsSumBlocks(s.recent[t][1], blocks)
+			mass[t] = vec.AbsDotBlocks(s.recent[t][1], a.exits, blocks)
 			share = max(share, mass[t]/scales[t])
 		}
 		return share
@@ -292,7 +295,6 @@ func (s *series) guardEdge(mass, scales [2]float64, reach, terms float64) bool {
 			return false
 		}
 		s.pass(added, nil)
-		a.reorder()
 		weigh(a.edge)
 	}
 	s.lose(0, reach*mass[0], reach*mass[1])

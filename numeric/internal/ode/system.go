@@ -90,6 +90,8 @@ type system struct {
 	sampler *chain.Sampler
 	rates   [2]Curve
 	cuts    []cut
+	// blocking is nil until uniformization is used.
+	blocking *blocking
 
 	// These are by track, and stand at theta, which is NaN if they are not set.
 	theta      float64

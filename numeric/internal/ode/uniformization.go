@@ -70,7 +70,9 @@ func (it *Integrator) uniformized() *uniformization {
 	if it.uniformization != nil {
 		return it.uniformization
 	}
-	u := &uniformization{Integrator: it, active: newActiveSet(it.n), smooth: math.Inf(1), out: vec.Make[float64](vec.BlockedLen(it.n))}
+	it.blocking = newBlocking(it.Chain.Pattern)
+	length := it.blocking.length()
+	u := &uniformization{Integrator: it, active: newActiveSet(length), smooth: math.Inf(1), out: vec.Make[float64](length)}
 	for t := range it.tracks {
 		u.generators[t] = newExpansion(it.system, &it.rates[t], true)
 		for k := range it.Integrands[t] {
@@ -221,7 +223,7 @@ func (u *uniformization) chooseStates() {
 		return
 	}
 	if a.start == nil {
-		a.link(u.system)
+		a.findLinks(u.system)
 	}
 	// This is about the mass at which a block on the edge makes the set grow, and
 	// too little to matter if every block held it.
@@ -230,16 +232,17 @@ func (u *uniformization) chooseStates() {
 	var least [2]float64
 	masses, scales := &u.masses, u.series.scalesOf(u.x.column(0))
 	for t := range u.tracks {
-		least[t], masses[t] = share*scales[t], vec.BlockMasses(masses[t], u.x.Vector(t, 0))
+		u.blocking.scatter(u.out, u.x.Vector(t, 0))
+		least[t], masses[t] = share*scales[t], vec.BlockMasses(masses[t], u.out)
 	}
 	heavy := func(b int32) bool { return masses[0][b] > least[0] || u.tracks > 1 && masses[1][b] > least[1] }
 	u.series.clearBlocks(a.choose(heavy))
 	for t := range u.tracks {
-		x := u.x.Vector(t, 0)
 		for b, mass := range masses[t] {
 			if mass != 0 && !a.member[b] {
 				u.estimate.missing[t] += mass
-				clear(x[(b-1)*vec.Lanes : min(b*vec.Lanes, u.n)])
+				x := u.x.Vector(t, 0)
+				clear(x[u.blocking.first[b]:u.blocking.first[b+1]])
 			}
 		}
 	}

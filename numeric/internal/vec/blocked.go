@@ -13,9 +13,6 @@ import (
 // vectors.
 const Lanes = 8
 
-// BlockOf returns the block that holds element i of a blocked vector.
-func BlockOf(i int32) int32 { return i/Lanes + 1 }
-
 // BlockedLen returns the length of a blocked vector of n elements.
 func BlockedLen(n int) int { return (n+Lanes-1)/Lanes*Lanes + 2*Lanes }
 
@@ -195,20 +192,17 @@ func CombineBlocksTwice(dst, coefs, dst2, coefs2 []float64, xs [][]float64, bloc
 	combineBlocksTwice(dst, coefs, dst2, coefs2[:len(coefs)], xs, blocks)
 }
 
-// AbsSumBlocks is [AbsSum] on some blocks.
-func AbsSumBlocks(x []float64, blocks []int32) float64 { return absSumBlocks(x, blocks) }
+// AbsDotBlocks is [AbsDot] on some blocks.
+func AbsDotBlocks(x, y []float64, blocks []int32) float64 {
+	return absDotBlocks(x, y[:len(x)], blocks)
+}
 
-// BlockMasses returns, in the memory of dst, the [AbsSum] that each block would have if
-// x were made a blocked vector.
+// BlockMasses returns the [AbsSum] of each block, in the memory of dst.
 func BlockMasses(dst, x []float64) []float64 {
-	dst = append(dst[:0], 0)
-	for ; len(x) >= Lanes; x = x[Lanes:] {
+	for dst = dst[:0]; len(x) >= Lanes; x = x[Lanes:] {
 		b := block(x, 0)
 		dst = append(dst, (math.Abs(b[0])+math.Abs(b[1]))+(math.Abs(b[2])+math.Abs(b[3]))+
 			((math.Abs(b[4])+math.Abs(b[5]))+(math.Abs(b[6])+math.Abs(b[7]))))
-	}
-	if len(x) > 0 {
-		dst = append(dst, AbsSum(x))
 	}
 	return dst
 }

@@ -41,11 +41,11 @@ func combineBlocksTwice(dst, coefs, dst2, coefs2 []float64, xs [][]float64, bloc
 	}
 }
 
-func absSumBlocks(x []float64, blocks []int32) float64 {
+func absDotBlocks(x, y []float64, blocks []int32) float64 {
 	if !vectorized() {
-		return absSumBlocksGo(x, blocks)
+		return absDotBlocksGo(x, y, blocks)
 	}
-	return absSumBlocksAVX2(x, blocks)
+	return absDotBlocksAVX2(x, y, blocks)
 }
 
 func dotBlocks(x, y []float64, blocks []int32) float64 {
@@ -77,4 +77,4 @@ func combineBlocksTwiceAVX2(dst, coefs, dst2, coefs2 []float64, xs [][]float64, 
 func combineBlocksTwiceAVX512(dst, coefs, dst2, coefs2 []float64, xs [][]float64, blocks []int32)
 
 //go:noescape
-func absSumBlocksAVX2(x []float64, blocks []int32) float64
+func absDotBlocksAVX2(x, y []float64, blocks []int32) float64

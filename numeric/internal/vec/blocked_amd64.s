@@ -242,11 +242,12 @@ done:
 	VZEROUPPER
 	RET
 
-// func absSumBlocksAVX2(x []float64, blocks []int32) float64
-TEXT ·absSumBlocksAVX2(SB), NOSPLIT, $0-56
+// func absDotBlocksAVX2(x, y []float64, blocks []int32) float64
+TEXT ·absDotBlocksAVX2(SB), NOSPLIT, $0-80
 	MOVQ     x_base+0(FP), SI
-	MOVQ     blocks_base+24(FP), R8
-	MOVQ     blocks_len+32(FP), R9
+	MOVQ     y_base+24(FP), DI
+	MOVQ     blocks_base+48(FP), R8
+	MOVQ     blocks_len+56(FP), R9
 	VPCMPEQQ Y4, Y4, Y4
 	VPSRLQ   $1, Y4, Y4
 	VXORPD   Y0, Y0, Y0
@@ -255,21 +256,25 @@ TEXT ·absSumBlocksAVX2(SB), NOSPLIT, $0-56
 	JEQ      done
 
 block:
-	MOVL   (R8), AX
-	SHLQ   $6, AX
-	VANDPD (SI)(AX*1), Y4, Y2
-	VANDPD 32(SI)(AX*1), Y4, Y3
-	VADDPD Y2, Y0, Y0
-	VADDPD Y3, Y1, Y1
-	ADDQ   $4, R8
-	DECQ   R9
-	JNE    block
+	MOVL    (R8), AX
+	SHLQ    $6, AX
+	VMOVUPD (SI)(AX*1), Y2
+	VMOVUPD 32(SI)(AX*1), Y3
+	VMULPD  (DI)(AX*1), Y2, Y2
+	VMULPD  32(DI)(AX*1), Y3, Y3
+	VANDPD  Y4, Y2, Y2
+	VANDPD  Y4, Y3, Y3
+	VADDPD  Y2, Y0, Y0
+	VADDPD  Y3, Y1, Y1
+	ADDQ    $4, R8
+	DECQ    R9
+	JNE     block
 
 done:
 	VADDPD Y1, Y0, Y0
 	TOTAL
 	VZEROUPPER
-	MOVSD  X0, ret+48(FP)
+	MOVSD  X0, ret+72(FP)
 	RET
 
 // func dotBlocksAVX2(x, y []float64, blocks []int32) float64

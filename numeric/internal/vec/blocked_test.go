@@ -123,13 +123,13 @@ func TestBlocks(t *testing.T) {
 			twice(first, []float64{-2, 1}, second, []float64{1, 0}, [][]float64{x, y}, blocks)
 			require.Equal(t, [][]float64{onBlocks(x, want, blocks), onBlocks(y, x, blocks)}, [][]float64{first, second})
 		}
-		masses := BlockMasses(nil, x[Lanes:][:n])
-		require.Len(t, masses, len(x)/Lanes-1)
+		masses := BlockMasses(nil, x)
+		require.Len(t, masses, len(x)/Lanes)
 		for b, mass := range masses {
 			require.Equal(t, AbsSum(x[b*Lanes:][:Lanes]), mass)
 		}
 		part := onBlocks(make([]float64, len(x)), x, blocks)
-		require.Equal(t, []float64{AbsSum(part), AbsSum(part)}, []float64{AbsSumBlocks(x, blocks), absSumBlocksGo(x, blocks)})
+		require.Equal(t, []float64{AbsDot(part, y), AbsDot(part, y)}, []float64{AbsDotBlocks(x, y, blocks), absDotBlocksGo(x, y, blocks)})
 		require.Equal(t, []float64{Dot(part, y), Dot(part, y)}, []float64{DotBlocks(x, y, blocks), dotBlocksGo(x, y, blocks)})
 	}
 }

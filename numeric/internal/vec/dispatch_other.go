@@ -29,6 +29,6 @@ func combineBlocksTwice(dst, coefs, dst2, coefs2 []float64, xs [][]float64, bloc
 	combineBlocksTwiceGo(dst, coefs, dst2, coefs2, xs, blocks)
 }
 
-func absSumBlocks(x []float64, blocks []int32) float64 { return absSumBlocksGo(x, blocks) }
+func absDotBlocks(x, y []float64, blocks []int32) float64 { return absDotBlocksGo(x, y, blocks) }
 
 func dotBlocks(x, y []float64, blocks []int32) float64 { return dotBlocksGo(x, y, blocks) }

@@ -162,9 +162,9 @@ func combineBlocksTwiceGo(dst, coefs, dst2, coefs2 []float64, xs [][]float64, bl
 	combineBlocksGo(dst2, coefs2, xs, blocks)
 }
 
-func absSumBlocksGo(x []float64, blocks []int32) (sum float64) {
+func absDotBlocksGo(x, y []float64, blocks []int32) (sum float64) {
 	for _, b := range blocks {
-		sum += absSumGo(block(x, Lanes*b)[:])
+		sum += absDotGo(block(x, Lanes*b)[:], block(y, Lanes*b)[:])
 	}
 	return sum
 }
