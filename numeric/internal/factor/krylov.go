@@ -127,7 +127,6 @@ func (k *krylov) prepare() error {
 // iterate improves a solution x for the right-hand side k.b until measure, which
 // is given the residual, is at most goal. It returns the last measure.
 func (k *krylov) iterate(s side, x []float64, goal float64, measure func(r []float64) float64) float64 {
-	defer k.crew.Stop()
 	root, least, stalled := k.top.root, math.Inf(1), 0
 	for round := 0; ; round++ {
 		k.residual(s, x)

@@ -129,12 +129,16 @@ func (it *Integrator) stepKrylov(ctx context.Context, to float64) (bool, error) 
 	if !it.walk.here.constant || it.choice.setbacks > mostSetbacks {
 		return false, nil
 	}
-	if err := it.evaluateConstant(); err != nil {
-		return false, err
+	c, k, limit, theta := &it.choice, &it.krylov, it.nearer(to), it.constantTheta()
+	known := c.explicit && c.termCost > 0 && (it.uniformization.likely || it.uniformization.generators[0].theta == theta)
+	// The entries are needed for the rate, or to compare with those of old factors.
+	if !known || it.factors.step > 0 {
+		if err := it.evaluate(theta); err != nil {
+			return false, err
+		}
 	}
-	c, k, limit := &it.choice, &it.krylov, it.nearer(to)
 	var rate float64
-	if c.explicit && c.termCost > 0 && (it.uniformization.likely || it.uniformization.generators[0].theta == it.theta) {
+	if known {
 		rate = it.uniformization.rate
 	} else {
 		rate = it.fastest()
@@ -154,6 +158,9 @@ func (it *Integrator) stepKrylov(ctx context.Context, to float64) (bool, error) 
 			return it.cost.krylovStep(k.dimension)+it.cost.factor/steps < explicit
 		}) {
 			return false, nil
+		}
+		if err := it.evaluate(theta); err != nil {
+			return false, err
 		}
 		done, err := k.try(ctx, h, limit)
 		if done && k.dimension <= mostDimension*3/4 {

@@ -29,15 +29,14 @@ const (
 // could. It does so only where nothing is subtracted, so that every rate keeps its digits.
 func (e *expansion) combineAt(theta float64) bool {
 	d, s := &e.parts, e.system
-	if d.stretches++; e.curve == &s.rates[0] && d.stretches == stretchesForPart*(e.curve.Width+1) {
+	if d.stretches++; e.track == 0 && d.stretches == stretchesForPart*(e.curve.Width+1) {
 		e.decompose()
 	}
 	if d.diagonals == nil || e.base.layout != e.layout(allEntries) {
 		return false
 	}
-	// The curve's own Drivers would unset the system's numbers.
-	drivers, err := s.Chain.Rates.Taylor(e.values, theta, 0)
-	if e.values = drivers; err != nil || slices.ContainsFunc(drivers, negative) {
+	drivers, err := e.curve.Drivers(theta)
+	if err != nil || slices.ContainsFunc(drivers, negative) {
 		return false
 	}
 	d.coefs = append(append(d.coefs[:0], 1), drivers...)

@@ -73,7 +73,7 @@ func byKrylov(ctx context.Context, it *Integrator, to float64) error {
 	if err := it.priceSolves(); err != nil {
 		return err
 	}
-	if err := it.evaluateConstant(); err != nil {
+	if err := it.evaluate(it.constantTheta()); err != nil {
 		return err
 	}
 	limit := it.nearer(to)

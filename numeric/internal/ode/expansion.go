@@ -13,11 +13,12 @@ import (
 type expansion struct {
 	fit
 	system *system
+	track  int
 	matrix bool
 
 	terms []*term // the first is constant
 	// The constant term was last built for these values of the drivers or, if that
-	// is nil, from the system's numbers at theta.
+	// is nil, for theta.
 	base    term
 	drivers []float64
 	theta   float64
@@ -58,22 +59,33 @@ const (
 	varyingEntries
 )
 
-func newExpansion(s *system, c *Curve, matrix bool) *expansion {
-	e := &expansion{fit: fit{curve: c}, system: s, matrix: matrix, theta: math.NaN()}
+func newExpansion(s *system, c *Curve, track int, matrix bool) *expansion {
+	e := &expansion{fit: fit{curve: c}, system: s, track: track, matrix: matrix, theta: math.NaN()}
 	e.base.polynomial = []float64{1}
 	return e
 }
 
-// hold makes the curve constant, with the system's numbers.
-func (e *expansion) hold(values, kill []float64) {
+// hold makes the curve constant, as it is at theta.
+func (e *expansion) hold(theta float64) (err error) {
 	e.terms = append(e.terms[:0], &e.base)
 	e.degree, e.relative, e.absolute, e.clockRounding = 0, 0, 0, 0
-	if theta := e.system.theta; theta != e.theta && (e.curve.Width > 0 || e.base.values == nil) {
-		if !e.combineAt(theta) {
-			e.build(&e.base, allEntries, values, kill)
+	if theta == e.theta || e.curve.Width == 0 && e.base.values != nil {
+		return nil
+	}
+	switch s := e.system; {
+	case !e.matrix:
+		if err = e.curve.At(s.scratch, theta); err == nil {
+			e.build(&e.base, allEntries, s.scratch, nil)
 		}
+	case !e.combineAt(theta):
+		if err = s.evaluate(theta); err == nil {
+			e.build(&e.base, allEntries, s.off[e.track], s.kill[e.track])
+		}
+	}
+	if err == nil {
 		e.drivers, e.theta = nil, theta
 	}
+	return err
 }
 
 // assemble builds a term for some values of the drivers, with the constant part of

@@ -41,7 +41,7 @@ type Integrator struct {
 // New returns an integrator, which needs a tolerance and a start.
 func New(def System) *Integrator {
 	s := newSystem(def)
-	it := &Integrator{system: s, direction: 1, x: s.NewState(), next: s.NewState().flat, local: s.NewState().flat}
+	it := &Integrator{system: s, direction: 1}
 	if s.Backward {
 		it.direction = -1
 	}
@@ -54,7 +54,9 @@ func New(def System) *Integrator {
 // Start begins at a clock time with a copy of x, which has no error, and heads
 // for a time that it will never pass.
 func (it *Integrator) Start(x State, from, end float64) {
-	it.bdf.order = 0
+	if it.bdf.order = 0; it.next == nil { // a forecast needs no vectors
+		it.x, it.next, it.local = it.NewState(), it.NewState().flat, it.NewState().flat
+	}
 	copy(it.x.flat, x.flat)
 	it.mask(it.x)
 	it.estimate.reset()

@@ -73,7 +73,6 @@ func (it *Integrator) blocked() bool {
 // none, and reports false.
 func (u *uniformization) plain(steps int) bool {
 	s := u.series
-	defer s.crew.Stop()
 	u.likely, u.allowance = true, u.mass()
 	u.chooseStates()
 	for _, e := range u.all {

@@ -136,7 +136,10 @@ func (s *series) sum(ctx context.Context, x, next, local column) (outcome, error
 			s.finish(k, order, x, next)
 			s.difference(k, differenced, weight, local)
 			size := u.columnSize(local, next)
-			growth := p.tails[0][k] * u.norm(s.term(0, k)) / max(scales[0], u.norm(next.vectors[0]), tiny)
+			growth := 1.0 // with constant rates no term grows
+			if varying {
+				growth = p.tails[0][k] * u.norm(s.term(0, k)) / max(scales[0], u.norm(next.vectors[0]), tiny)
+			}
 			if varying && !u.Span && p.mean > leastMean && !(growth <= mostGrowth) {
 				return unstable, nil
 			}
@@ -153,6 +156,9 @@ func (s *series) sum(ctx context.Context, x, next, local column) (outcome, error
 				return converged, nil
 			}
 			judged, due, perWeight, before = k, 2*k, size/weight, size
+			if !varying && k < turn { // the terms seldom settle so early
+				due *= 2
+			}
 		}
 		mass := p.mass[k]
 		if mass <= skipped {

@@ -102,13 +102,13 @@ func (it *Integrator) thetaAfter(h float64) float64 {
 	return theta
 }
 
-// evaluateConstant sets the numbers to those of a constant stretch.
-func (it *Integrator) evaluateConstant() error {
+// constantTheta returns where to evaluate the system on a constant stretch.
+func (it *Integrator) constantTheta() float64 {
 	s := it.walk.here
 	if it.Timeline.Constant() {
-		return it.evaluate(it.Chain.Theta(it.from))
+		return it.Chain.Theta(it.from)
 	}
 	// Near the start, so that a fault is reported there.
 	const share = 0x1p-30
-	return it.evaluate(problem.Inside(s.from+min(math.Abs(s.to-s.from), max(math.Abs(s.from), 1))*share*it.direction, s.to))
+	return problem.Inside(s.from+min(math.Abs(s.to-s.from), max(math.Abs(s.from), 1))*share*it.direction, s.to)
 }

@@ -74,9 +74,9 @@ func (it *Integrator) uniformized() *uniformization {
 	length := it.blocking.length()
 	u := &uniformization{Integrator: it, active: newActiveSet(length), smooth: math.Inf(1), out: vec.Make[float64](length)}
 	for t := range it.tracks {
-		u.generators[t] = newExpansion(it.system, &it.rates[t], true)
+		u.generators[t] = newExpansion(it.system, &it.rates[t], t, true)
 		for k := range it.Integrands[t] {
-			u.sources[t] = append(u.sources[t], newExpansion(it.system, &it.Integrands[t][k], false))
+			u.sources[t] = append(u.sources[t], newExpansion(it.system, &it.Integrands[t][k], t, false))
 		}
 		u.all = append(append(u.all, u.generators[t]), u.sources[t]...)
 	}
@@ -195,13 +195,9 @@ func (u *uniformization) expand(h float64, refit bool) (factor float64, err erro
 }
 
 func (u *uniformization) hold() error {
-	if err := u.evaluateConstant(); err != nil {
-		return err
-	}
-	for t := range u.tracks {
-		u.generators[t].hold(u.off[t], u.kill[t])
-		for k, e := range u.sources[t] {
-			e.hold(u.integrands[t][k], nil)
+	for _, e := range u.all {
+		if err := e.hold(u.constantTheta()); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -308,7 +304,6 @@ func (u *uniformization) fastestIn(blocks []int32) (fastest float64) {
 func (u *uniformization) attempt(ctx context.Context, h float64) (outcome, error) {
 	s, e := u.series, &u.estimate
 	s.prepare(h)
-	defer s.crew.Stop()
 	for c := range u.columns {
 		if outcome, err := s.sum(ctx, u.x.column(c), u.view(u.next).column(c), u.view(u.local).column(c)); outcome != converged || err != nil {
 			return outcome, err

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -148,7 +149,6 @@ func TestProductLeavesNoSubnormals(t *testing.T) {
 
 func TestCrewDoesEachPartOnce(t *testing.T) {
 	var crew Crew
-	defer crew.Stop()
 	var counts [MostParts]int // not atomic: Do has to order the writes
 	var want [MostParts]int
 	for round := range 2000 {
@@ -160,8 +160,8 @@ func TestCrewDoesEachPartOnce(t *testing.T) {
 			want[part]++
 		}
 		require.Equal(t, want, counts)
-		if round%500 == 0 {
-			crew.Stop()
+		if round%500 == 0 { // the workers end, and have to start again
+			require.Eventually(t, func() bool { return !crew.running[1].Load() }, time.Minute, idling)
 		}
 	}
 }
