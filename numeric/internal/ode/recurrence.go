@@ -82,8 +82,8 @@ type part struct {
 }
 
 const (
-	// chunk is a number of blocks whose share of a few vectors fits the first cache.
-	chunk = 128
+	// chunk is a number of blocks whose share of a dozen vectors fits the second cache.
+	chunk = 384
 	// leastPart is the cost of a part that is worth handing to another thread. Parts
 	// are few up to mostPart, so that each thread keeps its own.
 	leastPart, mostPart = 2e3, 1e5

@@ -32,17 +32,18 @@ type Diagonals struct {
 // elements from index source[p] on by the coefficients from at[p] on.
 type pieces struct {
 	start, source, at []int32
-	// If wide[b], each piece of block b goes on through wideBlocks blocks, which have
-	// no others. The assembly takes them together, which saves branches and indices.
-	wide []bool
+	// The pieces of block b go on through run[b] blocks, which have no others. The
+	// assembly then needs few indices and branches.
+	run []uint8
 }
 
+// wideBlocks is the shortest run that the assembly makes use of.
 const wideBlocks = 4
 
-// findWide sets wide from the rest.
-func (m *pieces) findWide() {
-	m.wide = make([]bool, len(m.start))
-	run := 1 // the blocks from b on through which its pieces go
+// findRuns sets run from the rest.
+func (m *pieces) findRuns() {
+	m.run = make([]uint8, len(m.start))
+	run := 1
 	for b := len(m.start) - 3; b >= 0; b-- {
 		count := m.start[b+1] - m.start[b]
 		goOn := m.start[b+2]-m.start[b+1] == count
@@ -52,7 +53,7 @@ func (m *pieces) findWide() {
 		if run++; !goOn {
 			run = 1
 		}
-		m.wide[b] = run >= wideBlocks
+		m.run[b] = uint8(min(run, math.MaxUint8))
 	}
 }
 
@@ -103,7 +104,7 @@ func NewDiagonals(n int, entries func(yield func(row, column int32))) (*Diagonal
 	for e, place := range places {
 		places[e] = moved[place]
 	}
-	m.findWide()
+	m.findRuns()
 	return m, places
 }
 

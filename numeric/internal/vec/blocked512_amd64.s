@@ -44,7 +44,7 @@ TEXT ·productAVX512(SB), NOSPLIT, $8-144
 	MOVQ         pieces_start(R13), R10
 	MOVQ         pieces_source(R13), R11
 	MOVQ         pieces_at(R13), R15
-	MOVQ         pieces_wide(R13), R13
+	MOVQ         pieces_run(R13), R13
 	MOVQ         $0x03020100, AX
 	VMOVQ        AX, X11
 	VPMOVZXBD    X11, X11
@@ -59,8 +59,8 @@ block:
 	VPXORQ Z0, Z0, Z0
 	CMPQ   CX, DX
 	JGE    store
-	CMPB   (R13)(AX*1), $0
-	JNE    tryWide
+	CMPB   (R13)(AX*1), $const_wideBlocks
+	JCC    tryWide
 
 piece:
 	MOVL (R11)(CX*4), R14

@@ -21,24 +21,79 @@
 	VFMADD231PD sum, Y13, Y8    \
 	VMOVUPD     Y8, at(AX)
 
+// A run of up to seven pieces keeps their elements in registers, each less the offset
+// of the block, which is in AX. R15 points to the places of the block's coefficients.
+// SOURCE sets the register of piece i from the table at BX, and begins the loop if
+// that was the last of the DI pieces.
+#define SOURCE(i, elements, loop) \
+	MOVL (4*i)(BX), elements        \
+	LEAQ (SI)(elements*8), elements \
+	CMPQ DI, $(i+1)                 \
+	JEQ  loop
+
+#define PIECE(op, i, elements) \
+	MOVL    (4*i)(R15), BX           \
+	VMOVUPD (R12)(BX*8), Y2          \
+	VMOVUPD 32(R12)(BX*8), Y3        \
+	op      (elements)(AX*1), Y2, Y0 \
+	op      32(elements)(AX*1), Y3, Y1
+
+#define PIECES1 PIECE(VMULPD, 0, CX)
+#define PIECES2 PIECES1; PIECE(VFMADD231PD, 1, DX)
+#define PIECES3 PIECES2; PIECE(VFMADD231PD, 2, R9)
+#define PIECES4 PIECES3; PIECE(VFMADD231PD, 3, R10)
+#define PIECES5 PIECES4; PIECE(VFMADD231PD, 4, R11)
+#define PIECES6 PIECES5; PIECE(VFMADD231PD, 5, R14)
+#define PIECES7 PIECES6; PIECE(VFMADD231PD, 6, SI)
+
+// RUN goes on while the list does so with the next block, up to the place in 8(SP).
+#define RUN(count, PIECES, loop) \
+	MOVQ        dst_base+0(FP), DI     \
+	MOVQ        base_base+32(FP), R13  \
+loop:                                  \
+	PIECES                             \
+	VMULPD      (R13)(AX*1), Y12, Y2   \
+	VMULPD      32(R13)(AX*1), Y12, Y3 \
+	VFMADD231PD Y0, Y13, Y2            \
+	VFMADD231PD Y1, Y13, Y3            \
+	VMOVUPD     Y2, (DI)(AX*1)         \
+	VMOVUPD     Y3, 32(DI)(AX*1)       \
+	ADDQ        $(4*count), R15        \
+	ADDQ        $64, AX                \
+	ADDQ        $4, R8                 \
+	CMPQ        R8, 8(SP)              \
+	JEQ         resume                 \
+	MOVL        (R8), BX               \
+	SHLQ        $6, BX                 \
+	CMPQ        AX, BX                 \
+	JEQ         loop                   \
+	JMP         resume
+
 // func productAVX2(dst []float64, keep float64, base []float64, gain float64, coefs, x []float64, blocks []int32, p *pieces)
-TEXT ·productAVX2(SB), NOSPLIT, $8-144
+TEXT ·productAVX2(SB), NOSPLIT, $24-144
 	VBROADCASTSD keep+24(FP), Y12
 	VBROADCASTSD gain+56(FP), Y13
 	MOVQ         coefs_base+64(FP), R12
-	MOVQ         x_base+88(FP), SI
 	MOVQ         blocks_base+112(FP), R8
 	MOVQ         blocks_len+120(FP), R9
-	MOVQ         p+136(FP), R13
-	MOVQ         pieces_start(R13), R10
-	MOVQ         pieces_source(R13), R11
-	MOVQ         pieces_at(R13), R15
+	LEAQ         (R8)(R9*4), AX
+	MOVQ         AX, 16(SP)                // the end of the list
 	MOVQ         $0x03020100, AX
 	VMOVQ        AX, X11
 	VPMOVZXBD    X11, X11
 	FLUSH(R9, 16)
-	TESTQ        R9, R9
-	JEQ          done
+
+resume:
+	MOVQ x_base+88(FP), SI
+	MOVQ p+136(FP), R13
+	MOVQ pieces_start(R13), R10
+	MOVQ pieces_source(R13), R11
+	MOVQ pieces_at(R13), R15
+	MOVQ pieces_run(R13), R13
+	MOVQ 16(SP), R9
+	SUBQ R8, R9
+	SHRQ $2, R9
+	JEQ  done
 
 block:
 	MOVL   (R8), AX
@@ -48,9 +103,8 @@ block:
 	VXORPD Y1, Y1, Y1
 	CMPQ   CX, DX
 	JGE    store
-	MOVQ   pieces_wide(R13), BX
-	CMPB   (BX)(AX*1), $0
-	JNE    tryWide
+	CMPB   (R13)(AX*1), $const_wideBlocks
+	JCC    run
 
 piece:
 	MOVL        (R11)(CX*4), R14
@@ -80,7 +134,49 @@ done:
 	VZEROUPPER
 	RET
 
-	// The list has to go on with the three blocks that follow.
+run:
+	MOVQ    DX, DI
+	SUBQ    CX, DI          // the pieces of a block
+	CMPQ    DI, $7
+	JGT     tryWide
+	MOVBQZX (R13)(AX*1), BX
+	CMPQ    BX, R9
+	CMOVQGT R9, BX
+	LEAQ    (R8)(BX*4), BX
+	MOVQ    BX, 8(SP)
+	LEAQ    (R11)(CX*4), BX
+	LEAQ    (R15)(CX*4), R15
+	SHLQ    $6, AX
+	SUBQ    AX, SI
+	SOURCE(0, CX, run1)
+	SOURCE(1, DX, run2)
+	SOURCE(2, R9, run3)
+	SOURCE(3, R10, run4)
+	SOURCE(4, R11, run5)
+	SOURCE(5, R14, run6)
+	MOVL    24(BX), BX
+	LEAQ    (SI)(BX*8), SI
+	RUN(7, PIECES7, loop7)
+
+run6:
+	RUN(6, PIECES6, loop6)
+
+run5:
+	RUN(5, PIECES5, loop5)
+
+run4:
+	RUN(4, PIECES4, loop4)
+
+run3:
+	RUN(3, PIECES3, loop3)
+
+run2:
+	RUN(2, PIECES2, loop2)
+
+run1:
+	RUN(1, PIECES1, loop1)
+
+	// More pieces are taken through four blocks at a time, if the list goes on with those.
 tryWide:
 	CMPQ         R9, $const_wideBlocks
 	JLT          piece
@@ -95,8 +191,6 @@ tryWide:
 	VXORPD       Y5, Y5, Y5
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
-	MOVQ         DX, DI
-	SUBQ         CX, DI // the pieces of a block
 
 widePiece:
 	MOVL    (R11)(CX*4), R14

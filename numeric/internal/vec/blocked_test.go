@@ -63,7 +63,7 @@ func TestDiagonals(t *testing.T) {
 			})
 			assert.Equal(t, !lattice && n == 20000, m.single, "only a large matrix with no runs is stored by entries")
 			if n == 301 {
-				assert.Equal(t, lattice, slices.Contains(m.wide, true))
+				assert.Equal(t, lattice, slices.Max(m.run) >= wideBlocks)
 			}
 
 			x, base, coefs := blocked(integers(random, n)), blocked(integers(random, n)), make([]float64, m.Len())
@@ -79,6 +79,34 @@ func TestDiagonals(t *testing.T) {
 				versions = append(versions, func(dst []float64) { productGo(dst, 3, dst, -2, coefs, x, blocks, &m.pieces) })
 			}
 			agree(t, base, onBlocks(base, want, blocks), versions...)
+		}
+	}
+}
+
+// The assembly has a loop for each small number of diagonals, and one for the rest.
+func TestBands(t *testing.T) {
+	const n = 2500
+	random := rand.New(rand.NewPCG(9, 10))
+	for diagonals := 1; diagonals <= 10; diagonals++ {
+		m, _ := NewDiagonals(n, func(yield func(row, column int32)) {
+			for i := range int32(n) {
+				for d := range int32(diagonals) {
+					if j := i + 11*d - 30; j >= 0 && j < n {
+						yield(i, j)
+					}
+				}
+			}
+		})
+		x, base, coefs := blocked(integers(random, n)), blocked(integers(random, n)), integers(random, m.Len())
+		all := make([]int32, BlockedLen(n)/Lanes-2)
+		for i := range all {
+			all[i] = int32(i + 1)
+		}
+		for _, blocks := range [][]int32{all, all[:100], someBlocks(random, n), nil} {
+			want, got := make([]float64, len(x)), make([]float64, len(x))
+			productGo(want, 3, base, -2, coefs, x, blocks, &m.pieces)
+			m.Product(got, 3, base, -2, coefs, x, blocks)
+			require.Equal(t, want, got, "%d diagonals", diagonals)
 		}
 	}
 }
