@@ -31,22 +31,22 @@ func newConjugate(n, steps int) *conjugate {
 // solve takes steps until it runs out of room or the residual has fallen by the
 // factor gain. It overwrites b, and the next call overwrites its result.
 func (c *conjugate) solve(ctx context.Context, l *level, s side, b []float64, gain float64) []float64 {
-	left := vec.Dot(b, b)
+	left := l.dot(b, b)
 	goal, steps := left*gain*gain, 0
 	for ; steps < len(c.z) && left > goal && ctx.Err() == nil; steps++ {
 		z, az, taken := c.z[steps], c.az[steps], c.taken[steps]
 		l.cycle(s, z, az, b)
 		for i := range taken {
-			taken[i] = vec.Dot(c.z[i], az) / c.energy[i]
-			vec.Axpy(-taken[i], c.az[i], az)
+			taken[i] = l.dot(c.z[i], az) / c.energy[i]
+			l.axpy(-taken[i], c.az[i], az)
 		}
-		if c.energy[steps] = vec.Dot(z, az); !usable(math.Abs(c.energy[steps])) {
+		if c.energy[steps] = l.dot(z, az); !usable(math.Abs(c.energy[steps])) {
 			break
 		}
-		c.coefs[steps] = vec.Dot(z, b) / c.energy[steps]
+		c.coefs[steps] = l.dot(z, b) / c.energy[steps]
 		if steps+1 < len(c.z) {
-			vec.Axpy(-c.coefs[steps], az, b)
-			left = vec.Dot(b, b)
+			l.axpy(-c.coefs[steps], az, b)
+			left = l.dot(b, b)
 		}
 	}
 	for j := steps - 1; j > 0; j-- {

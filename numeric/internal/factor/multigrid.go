@@ -49,7 +49,7 @@ func newLevel(ctx context.Context, w *network, crew *vec.Crew) (*level, error) {
 	n := w.Len()
 	l := &level{root: w.roots(), crew: crew}
 	if n <= coarsest {
-		l.direct = planDense(w.Pattern).storage()
+		l.direct, l.matrix = planDense(w.Pattern).storage(), [2]stencil{{{hi: n}}, {{hi: n}}}
 		return l, l.direct.Factor(ctx, w.off, w.slack)
 	}
 	columns := transpose(w.Pattern)
@@ -117,6 +117,15 @@ func (l *level) cycle(s side, z, az, b []float64) {
 		takeBack(az, s.up, z)
 	})
 	a.each(l.crew, func(s *strip) { takeBack(az, s.across, z) })
+}
+
+// dot and axpy leave each strip of the vectors to the thread that has it in its cache.
+func (l *level) dot(x, y []float64) float64 {
+	return l.matrix[0].sum(l.crew, func(s *strip) float64 { return vec.Dot(s.of(x), s.of(y)) })
+}
+
+func (l *level) axpy(a float64, x, y []float64) {
+	l.matrix[0].each(l.crew, func(s *strip) { vec.Axpy(a, s.of(x), s.of(y)) })
 }
 
 func (l *level) solveDirectly(s side, z, b []float64) {

@@ -17,7 +17,7 @@ type stencil []strip
 // along up or down is a Gauss-Seidel sweep. Unlike rows of varying length, such
 // a list leaves the processor no branch to mispredict.
 type strip struct {
-	lo, hi           int
+	index, lo, hi    int
 	up, down, across []link
 }
 
@@ -28,9 +28,10 @@ type link struct {
 
 // newStencil links each row of p to its columns.
 func newStencil(p *sparse.Pattern, weight func(from, to, entry int32) float64) stencil {
-	const mostStrips, leastStates = vec.MostParts, 1 << 14
+	// Two strips pay for a second thread. More are for more threads, and for the cache.
+	const mostStrips, fewLinks, manyLinks = vec.MostParts, 1 << 14, 1 << 17
 	n, count := p.Len(), 1
-	for count < mostStrips && n/count >= leastStates {
+	for least := fewLinks; count < mostStrips && len(p.Col)/count >= least; least = manyLinks {
 		count *= 2
 	}
 	width := int32(max(1, (n+count-1)/count))
@@ -64,7 +65,7 @@ func newStencil(p *sparse.Pattern, weight func(from, to, entry int32) float64) s
 	}
 	a := make(stencil, count)
 	for s := range a {
-		a[s] = strip{s * int(width), min((s+1)*int(width), n), lists[3*s], lists[3*s+1], lists[3*s+2]}
+		a[s] = strip{s, s * int(width), min((s+1)*int(width), n), lists[3*s], lists[3*s+1], lists[3*s+2]}
 		slices.Reverse(a[s].down)
 	}
 	return a
@@ -77,6 +78,13 @@ func (a stencil) each(crew *vec.Crew, do func(s *strip)) {
 		return
 	}
 	crew.Do(len(a), func(i int) { do(&a[i]) })
+}
+
+// sum adds up a number from every strip, in their order.
+func (a stencil) sum(crew *vec.Crew, of func(s *strip) float64) float64 {
+	var parts [vec.MostParts]float64
+	a.each(crew, func(s *strip) { parts[s.index] = of(s) })
+	return vec.Sum(parts[:len(a)])
 }
 
 // of returns the strip's part of a vector.
