@@ -108,9 +108,7 @@ func (r *rule) setDestination(e *evaluator, move *entry) bool {
 		return true
 	}
 	point := e.next[:len(e.space.Variables)]
-	for k := range point {
-		point[k] = e.Vars[firstStateSlot+k]
-	}
+	copy(point, e.Vars[firstStateSlot:])
 	for _, u := range r.updates {
 		v := &e.space.Variables[u.variable]
 		x, ok := e.number(u.value, u.pos)

@@ -55,6 +55,12 @@ func (e *Env) compute(n *Node) float64 {
 		return e.eval(n.A) * e.eval(n.B)
 	case Div:
 		return special.Div(e.eval(n.A), e.eval(n.B))
+	case Less, LessEq, Equal, NotEqual:
+		a, b := e.eval(n.A), e.eval(n.B)
+		if a == b || math.Abs(a-b) >= clearGap {
+			return compare(n.Op, a, b)
+		}
+		return n.Apply(a, b, 0)
 	case If:
 		if taken := n.branch(e.eval(n.A)); taken != nil {
 			return e.eval(taken)

@@ -84,14 +84,8 @@ func (n *Node) Apply(a, b, c float64) float64 {
 		return math.NaN()
 	}
 	switch n.Op {
-	case Less:
-		return truth(a < b)
-	case LessEq:
-		return truth(a <= b)
-	case Equal:
-		return truth(a == b)
-	case NotEqual:
-		return truth(a != b)
+	case Less, LessEq, Equal, NotEqual:
+		return compare(n.Op, a, b)
 	case Min:
 		return min(a, b)
 	case Max:
@@ -126,6 +120,20 @@ func (n *Node) Apply(a, b, c float64) float64 {
 	return math.NaN()
 }
 
+// compare returns the truth of a comparison of two numbers.
+func compare(op Op, a, b float64) float64 {
+	switch op {
+	case Less:
+		return truth(a < b)
+	case LessEq:
+		return truth(a <= b)
+	}
+	return truth((a == b) == (op == Equal))
+}
+
+// clearGap is a difference that is never taken for roundoff.
+const clearGap = 0.125
+
 // snap moves the first argument of a step function onto the jump that it misses
 // only by roundoff, so that floor(0.29*100) is 29 and 3*0.1 <= 0.3 holds. Functions
 // of time are left alone: their breakpoints are located as they are computed.
@@ -145,7 +153,7 @@ func (n *Node) snap(a, b float64) float64 {
 // Different whole numbers never do.
 func nearlyEqual(a, b float64) bool {
 	gap := math.Abs(a - b)
-	return gap <= 2*Roundoff*math.Abs(a) && gap < 0.125
+	return gap <= 2*Roundoff*math.Abs(a) && gap < clearGap
 }
 
 func (n *Node) lookup(x float64) (float64, error) {
