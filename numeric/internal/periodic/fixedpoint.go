@@ -110,6 +110,9 @@ func (p *fixedPoint) refine(ctx context.Context, level level, jacobian, form fun
 			return errStalled
 		}
 		a := accuracy{tol: level.tol, floor: min(level.floor, p.floor)}
+		if level.floor < floorGain*s.accuracy.tol*s.accuracy.floor { // there the old images have no digit
+			s.directions, s.images, s.orthonormal = nil, nil, 0
+		}
 		s.accuracy.floor = a.floor
 		size, err := p.correct(ctx, s, eq, newNorm(p.x[0], a.floor), a, goal)
 		if s.law = p.x[0]; err == nil && p.probe != nil { // the directions so far shorten it

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/slowchain/slowchain/numeric/internal/problem"
 	"github.com/slowchain/slowchain/numeric/internal/problem/problemtest"
@@ -93,5 +94,25 @@ initial: periodic`, arrivals, discharges, reward))
 				assert.InDelta(t, b[0].Value, got[i][0].Value, got[i][0].Error+b[0].Error, "point %d at the tolerance %g", i, p.Tol)
 			}
 		}
+	}
+}
+
+// The law of an infinite-server queue is Poisson. The first pass leaves these tails out.
+func TestTailsThatBeginAsZero(t *testing.T) {
+	const stay, frequency = 140, math.Pi / 12
+	mean := 1.4 * stay * (1 + 0.8/(1+math.Pow(frequency*stay, 2)))
+	for _, level := range []float64{320, 380} {
+		p := problemtest.Parse(t, fmt.Sprintf(`time: continuous
+states: {n: 0..480}
+transitions:
+  - {when: n < 480, to: n + 1, rate: "1.4*(1 + 0.8*cos(pi*t/12))"}
+  - {when: n > 0, to: n - 1, rate: n/%d}
+rewards: {r: n == %g}
+initial: periodic`, stay, level))
+		p.At, p.Tol, p.AbsTol = []float64{24}, 1e-6, []float64{0}
+		got, err := solveBy(t, krylovKind, p)
+		require.NoError(t, err)
+		assert.False(t, got[0][0].Missed)
+		assert.InDelta(t, distuv.Poisson{Lambda: mean}.Prob(level), got[0][0].Value, got[0][0].Error, "level %g", level)
 	}
 }
