@@ -58,15 +58,27 @@ func newAveraged(ctx context.Context, f *flow, s span, restart []float64) (*aver
 		return a, ctx.Err()
 	}
 	a.slack = f.cutOut(off)
-	if lu := plan.New(); lu.Factor(ctx, off, a.slack) == nil {
-		a.law = slices.Clone(restart)
-		lu.SolveRow(a.law)
-		a.lifetime = vec.Sum(a.law)
-		vec.Scale(a.law, 1/a.lifetime, a.law)
-		a.solve = func(x []float64) {
-			lu.SolveRow(x)
-			vec.Axpy(-vec.Sum(x), a.law, x)
+	lu := plan.New()
+	if lu.Factor(ctx, off, a.slack) != nil {
+		return a, ctx.Err()
+	}
+	a.law = slices.Clone(restart)
+	lu.SolveRow(a.law)
+	a.lifetime = vec.Sum(a.law)
+	vec.Scale(a.law, 1/a.lifetime, a.law)
+	// A solve would magnify the rounding of a row's mass by the lifetime. Where that is
+	// long the likeliest state is pinned, as if the little that is lost returned there.
+	const long = 1e6 // periods
+	if a.lifetime > long*a.period {
+		pinned := slices.Clone(a.slack)
+		pinned[floats.MaxIdx(a.law)] += long / a.period
+		if f.Work.Counter.Add(work.Factorizations, 1); lu.Factor(ctx, off, pinned) != nil {
+			return a, ctx.Err()
 		}
+	}
+	a.solve = func(x []float64) {
+		lu.SolveRow(x)
+		vec.Axpy(-vec.Sum(x), a.law, x)
 	}
 	return a, ctx.Err()
 }

@@ -77,12 +77,30 @@ func (p *fixedPoint) begin(ctx context.Context, e *krylov, restart, start []floa
 	}
 	p.x, p.floor, p.probe = zeroTracks(e.flow.tracks, e.flow.n), 1, averaged.probe(start)
 	copy(p.x[0], averaged.law)
-	s := &subspace{flow: e.flow, span: e.span, averaged: averaged, law: averaged.law, limit: e.price.limit, mixing: 1}
+	s := &subspace{flow: e.flow, span: e.span, averaged: averaged, law: averaged.law, limit: e.price.limit, since: 1, mixing: 1}
 	if size := vec.AbsSum(p.probe); size > 0 {
-		s.mixing = max(1, vec.AbsSum(averaged.precondition(p.probe))/size)
+		image := averaged.precondition(p.probe)
+		s.mixing = max(1, vec.AbsSum(image)/size)
+		// A chain that forgets well within a period needs no preconditioner. Its law swings far
+		// from that of the averaged chain, which would carry errors from the bulk into the tails.
+		if hardlyChanged(p.probe, image) {
+			averaged.solve, averaged.shifted = nil, nil
+		}
 	}
 	p.space, s.accuracy = s, accuracy{tol: e.level.tol, floor: 1, mixing: s.mixing}
 	return nil
+}
+
+// hardlyChanged compares a probe with its preconditioned image: as a whole, and by
+// element, since a slow state may be one among very many.
+func hardlyChanged(probe, image []float64) bool {
+	const ofWhole, ofElement = 0.1, 4
+	for i, r := range probe {
+		if math.Abs(image[i]-r) > ofElement*max(math.Abs(r), 1/float64(len(probe))) {
+			return false
+		}
+	}
+	return floats.Distance(image, probe, 1) <= ofWhole*vec.AbsSum(probe)
 }
 
 const (
@@ -92,6 +110,9 @@ const (
 	firstGoal, laterGoal = 0.5, 4
 	// floorGain is the multiple of its tolerance down to which a law shows a probability.
 	floorGain = 100
+	// floorStage is the most by which a floor falls at once. The norm takes its weights from
+	// the law so far, which is 0 in the states that were left out.
+	floorStage = 1e-14
 	// mostCorrections is enough for Newton's method, and for a floor to fall to [leastFloor].
 	mostCorrections = 16
 )
@@ -109,11 +130,9 @@ func (p *fixedPoint) refine(ctx context.Context, level level, jacobian, form fun
 		if i == mostCorrections || p.floor < leastFloor {
 			return errStalled
 		}
-		a := accuracy{tol: level.tol, floor: min(level.floor, p.floor)}
-		if level.floor < floorGain*s.accuracy.tol*s.accuracy.floor { // there the old images have no digit
-			s.directions, s.images, s.orthonormal = nil, nil, 0
-		}
-		s.accuracy.floor = a.floor
+		wanted := min(level.floor, p.floor)
+		a := accuracy{tol: level.tol, floor: max(wanted, floorStage*s.accuracy.floor)}
+		s.setFloor(a.floor)
 		size, err := p.correct(ctx, s, eq, newNorm(p.x[0], a.floor), a, goal)
 		if s.law = p.x[0]; err == nil && p.probe != nil { // the directions so far shorten it
 			err, p.probe = s.probe(ctx, jacobian(p.x, p.image), p.probe), nil
@@ -125,6 +144,7 @@ func (p *fixedPoint) refine(ctx context.Context, level level, jacobian, form fun
 			return err
 		case s.flow.Target != nil && lost < p.floor/floorGain:
 			p.floor = max(lost, p.floor*min(floorGain*a.tol, 1.0/floorGain))
+		case a.floor > wanted:
 		case size*size <= a.tol || s.flow.Target == nil && a.floor == 1:
 			p.level = level
 		}

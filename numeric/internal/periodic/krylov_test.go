@@ -97,22 +97,41 @@ initial: periodic`, arrivals, discharges, reward))
 	}
 }
 
-// The law of an infinite-server queue is Poisson. The first pass leaves these tails out.
-func TestTailsThatBeginAsZero(t *testing.T) {
-	const stay, frequency = 140, math.Pi / 12
-	mean := 1.4 * stay * (1 + 0.8/(1+math.Pow(frequency*stay, 2)))
-	for _, level := range []float64{320, 380} {
-		p := problemtest.Parse(t, fmt.Sprintf(`time: continuous
-states: {n: 0..480}
+// infiniteServer is a queue whose periodic law is Poisson. It returns the mean at time 0 too.
+func infiniteServer(t *testing.T, load, stay float64, top int, reward string) (*problem.Problem, float64) {
+	p := problemtest.Parse(t, fmt.Sprintf(`time: continuous
+states: {n: 0..%d}
 transitions:
-  - {when: n < 480, to: n + 1, rate: "1.4*(1 + 0.8*cos(pi*t/12))"}
-  - {when: n > 0, to: n - 1, rate: n/%d}
-rewards: {r: n == %g}
-initial: periodic`, stay, level))
-		p.At, p.Tol, p.AbsTol = []float64{24}, 1e-6, []float64{0}
+  - {when: n < %[1]d, to: n + 1, rate: "%g*(1 + 0.8*cos(pi*t/12))"}
+  - {when: n > 0, to: n - 1, rate: n/%g}
+rewards: {r: %s}
+initial: periodic`, top, load/stay, stay, reward))
+	p.Tol, p.AbsTol = 1e-6, []float64{0}
+	return p, load * (1 + 0.8/(1+math.Pow(math.Pi/12*stay, 2)))
+}
+
+// The first pass leaves these tails out.
+func TestFarTails(t *testing.T) {
+	for _, c := range []struct{ load, stay, level float64 }{{196, 140, 320}, {196, 140, 380}, {100, 0.5, 50}, {100, 0.5, 340}} {
+		p, mean := infiniteServer(t, c.load, c.stay, 480, fmt.Sprint("n == ", c.level))
+		p.At = []float64{24}
 		got, err := solveBy(t, krylovKind, p)
+		require.NoError(t, err, "%+v", c)
+		assert.False(t, got[0][0].Missed, "%+v", c)
+		assert.InDelta(t, distuv.Poisson{Lambda: mean}.Prob(c.level), got[0][0].Value, got[0][0].Error, "%+v", c)
+	}
+}
+
+// The mean times run from 5e12 to 2e26.
+func TestVeryRareTargets(t *testing.T) {
+	for _, level := range []int{45, 55, 66} {
+		p, _ := infiniteServer(t, 12, 60, 70, "1")
+		p = problemtest.Until(t, p, fmt.Sprint("n == ", level))
+		want, err := solveBy(t, denseKind, p)
 		require.NoError(t, err)
-		assert.False(t, got[0][0].Missed)
-		assert.InDelta(t, distuv.Poisson{Lambda: mean}.Prob(level), got[0][0].Value, got[0][0].Error, "level %g", level)
+		got, err := solveBy(t, krylovKind, p)
+		require.NoError(t, err, "level %d", level)
+		assert.False(t, got[0][0].Missed, "level %d", level)
+		assert.InDelta(t, want[0][0].Value, got[0][0].Value, got[0][0].Error+want[0][0].Error, "level %d", level)
 	}
 }

@@ -51,7 +51,7 @@ func (j *job) solve(ctx context.Context) (best [][]problem.Answer, err error) {
 	at, least := firstLevel(j.Tol), math.Inf(1)
 	coarse, err := j.pass(ctx, at)
 	for err == nil {
-		next, possible := at.next(j.floor(coarse, at.floor))
+		next, possible := at.next(j.floor(coarse))
 		if !possible || least <= 1 {
 			return best, nil
 		}
@@ -117,22 +117,14 @@ func (j *job) most(point, reward int, value float64) float64 {
 	return most
 }
 
-// floor returns the smallest probability that could make up one of the answers of a
-// pass, given the floor of that pass. An answer of 0 may lie in states that were left
-// out. Those are taken in by stages, since the iteration needs about the size of each.
-func (j *job) floor(answers [][]problem.Answer, last float64) float64 {
+// floor returns the smallest probability that could make up one of the answers.
+func (j *job) floor(answers [][]problem.Answer) float64 {
 	floor := 1.0
 	for i := range answers {
 		for k, a := range answers[i] {
-			most := j.most(i, k, a.Value)
-			if most == 0 {
-				continue
+			if most := j.most(i, k, a.Value); most > 0 {
+				floor = min(floor, j.Goal(k, a.Value)/j.Tol/most)
 			}
-			least := j.Goal(k, a.Value) / j.Tol / most
-			if a.Value == 0 {
-				least = max(least, last*problem.Ulp)
-			}
-			floor = min(floor, least)
 		}
 	}
 	return max(floor, leastFloor)

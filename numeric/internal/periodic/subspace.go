@@ -30,8 +30,19 @@ type subspace struct {
 	images     []row
 	// orthonormal counts the first directions, which were found without weights.
 	orthonormal int
+	// The directions before stale are of no more use in solving. The others were found
+	// at the floor since, or lower.
+	stale int
+	since float64
 	// mixing estimates the norm of A⁻¹: the mixing time, in periods.
 	mixing float64
+}
+
+// setFloor sets that of the images to come, and gives up those that have no digit there.
+func (s *subspace) setFloor(floor float64) {
+	if s.accuracy.floor = floor; floor < floorGain*s.accuracy.tol*s.since {
+		s.stale, s.since = len(s.directions), floor
+	}
 }
 
 // An operator is c A = shift × c - c M - (c l) restart.
@@ -86,7 +97,7 @@ func (s *subspace) solve(ctx context.Context, op operator, w norm, r []float64, 
 	var q, triangle [][]float64
 	var coefs []float64
 	residual := floats.MulTo(make([]float64, len(r)), r, w)
-	for j := 0; ; j++ {
+	for j := s.stale; ; j++ {
 		if j == len(s.directions) {
 			plain := floats.DivTo(make([]float64, len(r)), residual, w)
 			direction := s.averaged.precondition(plain)
@@ -113,9 +124,9 @@ func (s *subspace) solve(ctx context.Context, op operator, w norm, r []float64, 
 		}
 		coef := coefs[j] / column[j]
 		vec.Axpy(-coef, column[:j], coefs)
-		vec.Axpy(coef, s.directions[j], c)
-		addScaled(image.x, dual{coef}, s.images[j].x)
-		addScaled(image.sums, dual{coef}, s.images[j].sums)
+		vec.Axpy(coef, s.directions[s.stale+j], c)
+		addScaled(image.x, dual{coef}, s.images[s.stale+j].x)
+		addScaled(image.sums, dual{coef}, s.images[s.stale+j].sums)
 	}
 	return c, image, nil
 }
@@ -158,7 +169,7 @@ func orthonormalize(x []float64, basis [][]float64) []float64 {
 func (s *subspace) extend(ctx context.Context, direction []float64, w norm, needed float64) error {
 	weighted := make([]float64, len(w))
 	for range 2 {
-		for _, v := range s.directions {
+		for _, v := range s.directions[s.stale:] {
 			floats.Mul(floats.MulTo(weighted, v, w), w)
 			vec.Axpy(-vec.Dot(weighted, direction)/vec.Dot(weighted, v), v, direction)
 		}
@@ -172,7 +183,7 @@ func (s *subspace) extend(ctx context.Context, direction []float64, w norm, need
 	a := s.accuracy
 	a.slack = needed / a.tol
 	image, err := s.flow.over(ctx, a, [][]float64{direction}, s.span)
-	if s.orthonormal == len(s.directions) && slices.Max(w) == slices.Min(w) {
+	if s.orthonormal == len(s.directions) && s.stale == 0 && slices.Max(w) == slices.Min(w) {
 		s.orthonormal++
 	}
 	s.directions, s.images = append(s.directions, direction), append(s.images, image)

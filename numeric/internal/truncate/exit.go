@@ -57,7 +57,7 @@ func (b *box) length() float64 {
 // exitMass returns, for each cut, the probability that the chain has passed it by
 // the last time asked for, to within a tenth of what is allowed. That is a hitting
 // problem. Where the route did not have to follow the chain from the start, that
-// could cost far more than the answers did, and the worst constant rates are tried first.
+// could cost far more than the answers did, and two bounds are tried first.
 func (b *box) exitMass(ctx context.Context, check problem.Solver, answers [][]problem.Answer, allowed float64) ([]mass, error) {
 	none := make([]mass, len(b.cuts))
 	if b.outside == nil || b.length() == 0 {
@@ -66,6 +66,9 @@ func (b *box) exitMass(ctx context.Context, check problem.Solver, answers [][]pr
 	if !b.IsSum() && b.listed == nil && answers[len(answers)-1][0].Method != problem.Direct && b.Chain.Events == nil {
 		if masses := b.worstMass(ctx, check, allowed); masses != nil {
 			return masses, nil
+		}
+		if masses, err := b.crossings(ctx, check, allowed); masses != nil || err != nil {
+			return masses, err
 		}
 	}
 	p := b.aside(b.indicators(true), allowed/10)
@@ -79,11 +82,43 @@ func (b *box) exitMass(ctx context.Context, check problem.Solver, answers [][]pr
 	} else if err != nil {
 		return nil, err
 	}
-	masses := b.masses(found[0])
+	return b.exits(p, found[0]), nil
+}
+
+// exits reads an answer for each cut as a probability from above.
+func (b *box) exits(p *problem.Problem, answers []problem.Answer) []mass {
+	masses := b.masses(answers)
 	for k := range masses {
-		masses[k].band += min(found[0][k].Error, p.Goal(k, masses[k].band))
+		masses[k].band = min(masses[k].band+min(answers[k].Error, p.Goal(k, masses[k].band)), 1)
 	}
-	return masses, nil
+	return masses
+}
+
+// crossings bounds the probability of passing each cut by the mean number of moves across
+// it, each at its highest rate. That sum has no target, so in a periodic model it needs
+// only the periodic law. The result is nil if a rate has no bound.
+func (b *box) crossings(ctx context.Context, check problem.Solver, allowed float64) ([]mass, error) {
+	_, hi := b.Chain.Rates.Enclose(b.Chain.Theta(b.Start), b.Chain.Theta(b.Focus()))
+	if !problem.Finite(floats.Sum(hi)) {
+		return nil, nil
+	}
+	pattern, rewards := b.Chain.Pattern, b.indicators(true)
+	for k, beyond := range b.beyond {
+		rates := make([]float64, len(beyond))
+		for i := range rates {
+			for e := pattern.Start[i]; e < pattern.Start[i+1] && beyond[i] == 0; e++ {
+				rates[i] += hi[e] * beyond[pattern.Col[e]]
+			}
+		}
+		rewards[k].Running, rewards[k].Terminal = chain.Curve{Const: rates}, rewards[k].Running
+	}
+	p := b.aside(rewards, allowed/10)
+	p.Horizons = []float64{b.length()}
+	found, err := check.Solve(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	return b.exits(p, found[0]), nil
 }
 
 // worstMass returns the mass near each cut at the last time when every rate is held
