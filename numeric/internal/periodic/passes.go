@@ -51,7 +51,7 @@ func (j *job) solve(ctx context.Context) (best [][]problem.Answer, err error) {
 	at, least := firstLevel(j.Tol), math.Inf(1)
 	coarse, err := j.pass(ctx, at)
 	for err == nil {
-		next, possible := at.next(j.floor(coarse))
+		next, possible := at.next(j.floor(coarse, at.floor))
 		if !possible || least <= 1 {
 			return best, nil
 		}
@@ -117,14 +117,22 @@ func (j *job) most(point, reward int, value float64) float64 {
 	return most
 }
 
-// floor returns the smallest probability that could make up one of the answers.
-func (j *job) floor(answers [][]problem.Answer) float64 {
+// floor returns the smallest probability that could make up one of the answers of a
+// pass, given the floor of that pass. An answer of 0 lies in states that were left out,
+// if anywhere, and is sought one stage further down.
+func (j *job) floor(answers [][]problem.Answer, last float64) float64 {
 	floor := 1.0
 	for i := range answers {
 		for k, a := range answers[i] {
-			if most := j.most(i, k, a.Value); most > 0 {
-				floor = min(floor, j.Goal(k, a.Value)/j.Tol/most)
+			most := j.most(i, k, a.Value)
+			if most == 0 {
+				continue
 			}
+			least := j.Goal(k, a.Value) / j.Tol / most
+			if a.Value == 0 {
+				least = max(least, last*floorStage)
+			}
+			floor = min(floor, least)
 		}
 	}
 	return max(floor, leastFloor)

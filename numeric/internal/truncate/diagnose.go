@@ -122,7 +122,7 @@ func (g *growth) checkExplosion(ctx context.Context) error {
 	}
 	r.escape.rate = b.exitRate()
 	k := r.culprit()
-	if last == nil || last.cuts[k] == r.cuts[k] || r.tail(k) < last.tail(k)/2 ||
+	if last == nil || last.answers == nil || last.cuts[k] == r.cuts[k] || r.tail(k) < last.tail(k)/2 ||
 		r.escape.rate < last.escape.rate*math.Pow(r.cuts[k].Width()/last.cuts[k].Width(), superlinear) {
 		return nil
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/integrate/quad"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/slowchain/slowchain/expr/jet"
 	"github.com/slowchain/slowchain/expr/model"
@@ -88,6 +89,16 @@ func TestClosedForms(t *testing.T) {
 			assertWithin(t, c.slope, r.Sensitivity.Estimate)
 		})
 	}
+}
+
+// The chain may have passed a cut in any of the periods, and has to be shown not to
+// have done so for the work of a few. The slow departures rule out a bound by constant rates.
+func TestLateTimeInACycle(t *testing.T) {
+	const days = 1e6
+	m := parse(t, line{"2*(1 - 0.9*cos(pi*t/12))", "n*(1 - 0.9*cos(pi*t/12))/150", "0", "n > 302", false}.text())
+	r := solve(t, m, at(24*days+3), numeric.Options{})
+	assertWithin(t, distuv.Poisson{Lambda: 300}.Survival(302), r.Estimate)
+	assert.Less(t, r.Work.Products, int64(days/10))
 }
 
 func TestRuinMayNeverCome(t *testing.T) {
