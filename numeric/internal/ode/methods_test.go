@@ -292,3 +292,17 @@ initial: {a: 0, b: 0}
 		}
 	}
 }
+
+// All is earned long after the errors were made, so only those that are carried show it.
+func TestCarriedErrorsReachTheIntegrals(t *testing.T) {
+	const alpha, late, end = 0.01, 3000, 3100
+	want := -math.Exp(-alpha*late) * math.Expm1(-alpha*(end-late)) / alpha
+	for _, wave := range []string{"sin(t)", "(mod(t, 2) < 1)"} {
+		for name, m := range map[string]method{"uniformization": byUniformization, "BDF": byBDF, "choice": byChoice} {
+			s, _ := systemOf(t, fmt.Sprintf("time: continuous\nstates: [a, b]\ninitial: a\nrewards: {r: t > %d}\nmatrix: [[rest, '0.2 + 0.1*%s'], [0.3, rest]]", late, wave), false)
+			s.Alpha = alpha
+			got, bound := m.run(t, started(s, Tolerance{Step: 1e-7}, end), end).Integral(0, 0)
+			assert.InDelta(t, want, got, bound, "%s by %s", wave, name)
+		}
+	}
+}

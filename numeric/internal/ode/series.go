@@ -199,15 +199,17 @@ func (s *series) lose(column int, base, slope float64) {
 	}
 }
 
-// finish sets next to the sum that ends with term k, for the start x.
+// finish sets next to the sum that ends with term k, for the start x, which it may be.
 func (s *series) finish(k, order int, x, next column) {
 	var all [maxDegree + 2]float64
 	for i := range order + 1 {
 		addDifference(all[:], i, s.poisson.tails[i][k])
 	}
-	vec.Combine(next.integrals, all[:order+1], s.q[:])
 	for j, q := range s.qTotal {
-		next.integrals[j] = x.integrals[j] + (q + next.integrals[j])
+		for i, c := range all[:order+1] {
+			q += c * s.q[i][j]
+		}
+		next.integrals[j] = x.integrals[j] + q
 	}
 	vec.Axpy(1, s.owed, all[1:])
 	for t := range s.u.tracks {
