@@ -17,7 +17,7 @@ import (
 // Separators are level sets of the distance from a few far-flung landmarks.
 // These distances stand in for coordinates. On a lattice of any shape their
 // level sets are straight lines along its shortest cuts. They also remain
-// separators in every subgraph, so one survey serves for several generations.
+// separators in every subgraph, so one set of landmarks serves for several generations.
 type dissection struct {
 	graph *sparse.Pattern
 	// order lists the states. A domain is a stretch of it, permuted in place.
@@ -48,9 +48,9 @@ const (
 	largeDomain = 1 << 12
 	// leafSize is the largest domain that is left whole.
 	leafSize = 10
-	// A domain of at least surveyMin states gets landmarks of its own once it is
-	// surveyAfter times smaller than the last one that did.
-	surveyMin, surveyAfter = 64, 16
+	// A domain of at least landmarksMin states gets landmarks of its own once it is
+	// landmarksAfter times smaller than the last one that did.
+	landmarksMin, landmarksAfter = 64, 16
 )
 
 // dissect returns the ordering, or nil if a block has more than widest states
@@ -116,9 +116,9 @@ func (d *dissection) place(domain, first, end int) {
 	}
 }
 
-// divide orders the domain from lo to hi. Its distances come from a survey of a
-// domain of the size surveyed.
-func (d *dissection) divide(ctx context.Context, lo, hi, surveyed, depth int) {
+// divide orders the domain from lo to hi. Its distances are from the landmarks of a
+// domain of the size measured.
+func (d *dissection) divide(ctx context.Context, lo, hi, measured, depth int) {
 	size := hi - lo
 	if size <= leafSize || depth > maxDepth {
 		d.place(lo, lo, hi)
@@ -128,7 +128,7 @@ func (d *dissection) divide(ctx context.Context, lo, hi, surveyed, depth int) {
 		return
 	}
 	var best cut
-	if surveyed != math.MaxInt && (size > surveyed/surveyAfter || size < surveyMin) {
+	if measured != math.MaxInt && (size > measured/landmarksAfter || size < landmarksMin) {
 		best = d.bestCut(lo, hi)
 	}
 	if !best.found() {
@@ -139,8 +139,8 @@ func (d *dissection) divide(ctx context.Context, lo, hi, surveyed, depth int) {
 			}
 			return
 		}
-		d.survey(lo, hi)
-		best, surveyed = d.bestCut(lo, hi), size
+		d.placeLandmarks(lo, hi)
+		best, measured = d.bestCut(lo, hi), size
 	}
 	if !best.found() {
 		d.place(lo, lo, hi)
@@ -148,24 +148,24 @@ func (d *dissection) divide(ctx context.Context, lo, hi, surveyed, depth int) {
 	}
 	far, separator := d.split(lo, hi, best)
 	d.place(lo, separator, hi)
-	d.fork(ctx, lo, far, surveyed, depth+1)
-	d.divide(ctx, far, separator, surveyed, depth+1)
+	d.fork(ctx, lo, far, measured, depth+1)
+	d.divide(ctx, far, separator, measured, depth+1)
 }
 
 // fork divides a domain on another thread, if it is large and one is free.
-func (d *dissection) fork(ctx context.Context, lo, hi, surveyed, depth int) {
+func (d *dissection) fork(ctx context.Context, lo, hi, measured, depth int) {
 	if hi-lo > largeDomain {
 		select {
 		case d.threads <- struct{}{}:
 			d.group.Go(func() {
-				d.divide(ctx, lo, hi, surveyed, depth)
+				d.divide(ctx, lo, hi, measured, depth)
 				<-d.threads
 			})
 			return
 		default:
 		}
 	}
-	d.divide(ctx, lo, hi, surveyed, depth)
+	d.divide(ctx, lo, hi, measured, depth)
 }
 
 // forget prepares a domain for a search.
@@ -215,8 +215,8 @@ func (d *dissection) components(lo, hi int) (ends []int) {
 	return ends
 }
 
-// survey picks each landmark of a connected domain as far as possible from those before.
-func (d *dissection) survey(lo, hi int) {
+// placeLandmarks picks each landmark of a connected domain as far as possible from those before.
+func (d *dissection) placeLandmarks(lo, hi int) {
 	for landmark := range landmarks {
 		var root, farthest int32
 		var rootSum int64

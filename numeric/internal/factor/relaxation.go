@@ -7,7 +7,7 @@ import (
 	"github.com/slowchain/slowchain/numeric/internal/vec"
 )
 
-// A relaxation puts off a dear factorization while the slack is so large that
+// A relaxation puts off a costly factorization while the slack is so large that
 // Gauss-Seidel sweeps reach full precision sooner. That is so for the short
 // implicit steps of an ODE solver, and for heavy discounting.
 //

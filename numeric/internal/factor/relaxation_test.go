@@ -17,9 +17,9 @@ func TestRelaxationIsWithinItsResidual(t *testing.T) {
 	for name, s := range shapes() {
 		t.Run(name, func(t *testing.T) {
 			n, direct := s.Len(), sparsePlan(t, s)
-			dear := *direct
-			dear.factor = 1e12
-			want, got := direct.storage(), dear.New()
+			costly := *direct
+			costly.factor = 1e12
+			want, got := direct.storage(), costly.New()
 			random, point := rand.New(rand.NewPCG(1, 1)), constant(n, 0)
 			point[n/2] = 1
 			var fastest float64
@@ -33,8 +33,8 @@ func TestRelaxationIsWithinItsResidual(t *testing.T) {
 				for _, b := range [][]float64{fill(n, random.NormFloat64), point} {
 					assert.LessOrEqual(t, relativeError(want, got, b), got.Residual()+rounding, share)
 				}
-				factor, _ := dear.CostOf(got)
-				assert.Equal(t, share > 1e-9, factor < dear.factor, share)
+				factor, _ := costly.CostOf(got)
+				assert.Equal(t, share > 1e-9, factor < costly.factor, share)
 				assert.Equal(t, share > 1e-9, got.Residual() > 0, share)
 				assert.Less(t, got.Residual(), 1e-13, share)
 			}
