@@ -7,7 +7,7 @@ import "unsafe"
 // as much as a few dozen small ones, so they are asked for early.
 const (
 	hugePage  = 2 << 20
-	worthHuge = 1 << 20 // bytes
+	worthHuge = 256 << 10 // bytes
 )
 
 // Make returns n zeros, on huge pages if they are many. See [Recover] for too many.
