@@ -15,7 +15,7 @@ type blocking struct {
 	size int
 	// index is that of each state in a blocked vector.
 	index []int32
-	// first is the first state of each block, or the one after it if it has none.
+	// Block b holds the states from first[b] up to first[b+1].
 	first []int32
 	// starts holds the first state of each run that has no padding, and then their number.
 	starts []int32

@@ -92,7 +92,7 @@ func (a *activeSet) choose(heavy func(b int32) bool) (left []int32) {
 	return slices.DeleteFunc(a.spare, func(b int32) bool { return a.member[b] })
 }
 
-// setEdge finds it among some blocks, whose memory it takes, and marks the exits.
+// setEdge finds the edge among some blocks, in their memory, and marks the exits.
 func (a *activeSet) setEdge(blocks []int32) {
 	a.edge = blocks[:0]
 	for _, b := range blocks {

@@ -199,7 +199,7 @@ func (s *series) lose(column int, base, slope float64) {
 	}
 }
 
-// finish sets next to the sum that ends with term k, for the start x, which it may be.
+// finish sets next to the sum that ends with term k, for the start x. next may be x.
 func (s *series) finish(k, order int, x, next column) {
 	var all [maxDegree + 2]float64
 	for i := range order + 1 {

@@ -77,7 +77,7 @@ func (p *fixedPoint) begin(ctx context.Context, e *krylov, restart, start []floa
 	}
 	p.x, p.floor, p.probe = zeroTracks(e.flow.tracks, e.flow.n), 1, averaged.probe(start)
 	copy(p.x[0], averaged.law)
-	s := &subspace{flow: e.flow, span: e.span, averaged: averaged, law: averaged.law, limit: e.price.limit, since: 1, mixing: 1}
+	s := &subspace{flow: e.flow, span: e.span, averaged: averaged, law: averaged.law, limit: e.price.limit, freshFloor: 1, mixing: 1}
 	if size := vec.AbsSum(p.probe); size > 0 {
 		image := averaged.precondition(p.probe)
 		s.mixing = max(1, vec.AbsSum(image)/size)

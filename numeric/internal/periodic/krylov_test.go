@@ -107,7 +107,8 @@ transitions:
 rewards: {r: %s}
 initial: periodic`, top, load/stay, stay, reward))
 	p.Tol, p.AbsTol = 1e-6, []float64{0}
-	return p, load * (1 + 0.8/(1+math.Pow(math.Pi/12*stay, 2)))
+	lag := math.Pi / 12 * stay
+	return p, load * (1 + 0.8/(1+lag*lag))
 }
 
 // The first pass leaves these tails out.

@@ -31,17 +31,17 @@ type subspace struct {
 	// orthonormal counts the first directions, which were found without weights.
 	orthonormal int
 	// The directions before stale are of no more use in solving. The others were found
-	// at the floor since, or lower.
-	stale int
-	since float64
+	// at a floor of at most freshFloor.
+	stale      int
+	freshFloor float64
 	// mixing estimates the norm of A⁻¹: the mixing time, in periods.
 	mixing float64
 }
 
 // setFloor sets that of the images to come, and gives up those that have no digit there.
 func (s *subspace) setFloor(floor float64) {
-	if s.accuracy.floor = floor; floor < floorGain*s.accuracy.tol*s.since {
-		s.stale, s.since = len(s.directions), floor
+	if s.accuracy.floor = floor; floor < floorGain*s.accuracy.tol*s.freshFloor {
+		s.stale, s.freshFloor = len(s.directions), floor
 	}
 }
 
