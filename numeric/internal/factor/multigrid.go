@@ -49,7 +49,8 @@ func newLevel(ctx context.Context, w *network, crew *vec.Crew) (*level, error) {
 	n := w.Len()
 	l := &level{root: w.roots(), crew: crew}
 	if n <= coarsest {
-		l.direct, l.matrix = planDense(w.Pattern).storage(), [2]stencil{{{hi: n}}, {{hi: n}}}
+		whole := stencil{{hi: n}} // one strip without links, for dot and axpy
+		l.direct, l.matrix = planDense(w.Pattern).storage(), [2]stencil{whole, whole}
 		return l, l.direct.Factor(ctx, w.off, w.slack)
 	}
 	columns := transpose(w.Pattern)

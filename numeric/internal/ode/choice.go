@@ -130,15 +130,15 @@ func (it *Integrator) stepKrylov(ctx context.Context, to float64) (bool, error) 
 		return false, nil
 	}
 	c, k, limit, theta := &it.choice, &it.krylov, it.nearer(to), it.constantTheta()
-	known := c.explicit && c.termCost > 0 && (it.uniformization.likely || it.uniformization.generators[0].theta == theta)
+	rateKnown := c.explicit && c.termCost > 0 && (it.uniformization.likely || it.uniformization.generators[0].theta == theta)
 	// The entries are needed for the rate, or to compare with those of old factors.
-	if !known || it.factors.step > 0 {
+	if !rateKnown || it.factors.step > 0 {
 		if err := it.evaluate(theta); err != nil {
 			return false, err
 		}
 	}
 	var rate float64
-	if known {
+	if rateKnown {
 		rate = it.uniformization.rate
 	} else {
 		rate = it.fastest()

@@ -54,7 +54,8 @@ func New(def System) *Integrator {
 // Start begins at a clock time with a copy of x, which has no error, and heads
 // for a time that it will never pass.
 func (it *Integrator) Start(x State, from, end float64) {
-	if it.bdf.order = 0; it.next == nil { // a forecast needs no vectors
+	it.bdf.order = 0
+	if it.next == nil { // a forecast needs no vectors
 		it.x, it.next, it.local = it.NewState(), it.NewState().flat, it.NewState().flat
 	}
 	copy(it.x.flat, x.flat)

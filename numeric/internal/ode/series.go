@@ -213,7 +213,7 @@ func (s *series) finish(k, order int, x, next column) {
 	}
 	vec.Axpy(1, s.owed, all[1:])
 	for t := range s.u.tracks {
-		s.combine(next.vectors[t], t, k, all[:max(order, len(s.owed))+1], 1)
+		s.combine(next.vectors[t], t, k, all[:max(order, len(s.owed))+1], true)
 	}
 }
 
@@ -223,7 +223,7 @@ func (s *series) difference(k, i int, weight float64, dst column) {
 	coefs := all[:i+1]
 	addDifference(coefs, i, weight)
 	for t := range s.u.tracks {
-		s.combine(dst.vectors[t], t, k, coefs, 0)
+		s.combine(dst.vectors[t], t, k, coefs, false)
 	}
 	vec.Combine(dst.integrals, coefs, s.q[:])
 }
@@ -236,13 +236,14 @@ func addDifference(coefs []float64, i int, weight float64) {
 	}
 }
 
-// combine sets dst to a combination of x_k, x_{k-1}, ... of a track, and of its total.
-func (s *series) combine(dst []float64, track, k int, coefs []float64, ofTotal float64) {
+// combine sets dst to a combination of x_k, x_{k-1}, ... of a track, with or without its total.
+func (s *series) combine(dst []float64, track, k int, coefs []float64, withTotal bool) {
 	var all [maxDegree + 3]float64
 	var terms [maxDegree + 3][]float64
 	n := copy(all[:], coefs)
-	if copy(terms[:], s.window(track, k)); ofTotal != 0 {
-		all[n], terms[n] = ofTotal, s.total[track]
+	copy(terms[:], s.window(track, k))
+	if withTotal {
+		all[n], terms[n] = 1, s.total[track]
 		n++
 	}
 	vec.CombineBlocks(s.scratch, all[:n], terms[:], s.u.active.blocks)
@@ -263,7 +264,7 @@ func (s *series) record(k int, growth float64, next column) {
 	u := s.u
 	s.terms = max(s.terms, k)
 	s.rounding = max(s.rounding, ulp*(1+float64(k)/4)*max(growth, 1))
-	s.combine(u.scratch, 0, k, []float64{1, -1}, 0)
+	s.combine(u.scratch, 0, k, []float64{1, -1}, false)
 	speed := u.norm(u.scratch) / s.gain / max(u.norm(next.vectors[0]), tiny)
 	if next.index == 0 || speed > u.choice.speed {
 		u.choice.speed = speed

@@ -195,8 +195,9 @@ func (u *uniformization) expand(h float64, refit bool) (factor float64, err erro
 }
 
 func (u *uniformization) hold() error {
+	theta := u.constantTheta()
 	for _, e := range u.all {
-		if err := e.hold(u.constantTheta()); err != nil {
+		if err := e.hold(theta); err != nil {
 			return err
 		}
 	}

@@ -27,7 +27,7 @@ type averaged struct {
 	// off and slack are the rates between the states, and out of them.
 	off, slack []float64
 	// law is the stationary law, and solve applies (-L̄)⁻¹ to a row of mass 0. If
-	// there is no one such law they are uniform and nil.
+	// there is no one such law they are uniform and nil. solve is nil too where it would not help.
 	law   []float64
 	solve func([]float64)
 	// lifetime is the mean time until the mass is lost, or 0 if none is.

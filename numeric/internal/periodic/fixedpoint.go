@@ -144,7 +144,7 @@ func (p *fixedPoint) refine(ctx context.Context, level level, jacobian, form fun
 			return err
 		case s.flow.Target != nil && lost < p.floor/floorGain:
 			p.floor = max(lost, p.floor*min(floorGain*a.tol, 1.0/floorGain))
-		case a.floor > wanted:
+		case a.floor > wanted: // the floor has further stages to fall
 		case size*size <= a.tol || s.flow.Target == nil && a.floor == 1:
 			p.level = level
 		}

@@ -64,10 +64,11 @@ func (b *box) exitMass(ctx context.Context, check problem.Solver, answers [][]pr
 		return none, nil
 	}
 	if !b.IsSum() && b.listed == nil && answers[len(answers)-1][0].Method != problem.Direct && b.Chain.Events == nil {
-		if masses := b.worstMass(ctx, check, allowed); masses != nil {
+		lo, hi := b.Chain.Rates.Enclose(b.Chain.Theta(b.Start), b.Chain.Theta(b.Focus()))
+		if masses := b.worstMass(ctx, check, lo, hi, allowed); masses != nil {
 			return masses, nil
 		}
-		if masses, err := b.crossings(ctx, check, allowed); masses != nil || err != nil {
+		if masses, err := b.crossings(ctx, check, hi, allowed); masses != nil || err != nil {
 			return masses, err
 		}
 	}
@@ -85,7 +86,7 @@ func (b *box) exitMass(ctx context.Context, check problem.Solver, answers [][]pr
 	return b.exits(p, found[0]), nil
 }
 
-// exits reads an answer for each cut as a probability from above.
+// exits turns the answer for each cut into an upper bound on a probability.
 func (b *box) exits(p *problem.Problem, answers []problem.Answer) []mass {
 	masses := b.masses(answers)
 	for k := range masses {
@@ -95,10 +96,9 @@ func (b *box) exits(p *problem.Problem, answers []problem.Answer) []mass {
 }
 
 // crossings bounds the probability of passing each cut by the mean number of moves across
-// it, each at its highest rate. That sum has no target, so in a periodic model it needs
+// it, each at its highest rate, hi. That sum has no target, so in a periodic model it needs
 // only the periodic law. The result is nil if a rate has no bound.
-func (b *box) crossings(ctx context.Context, check problem.Solver, allowed float64) ([]mass, error) {
-	_, hi := b.Chain.Rates.Enclose(b.Chain.Theta(b.Start), b.Chain.Theta(b.Focus()))
+func (b *box) crossings(ctx context.Context, check problem.Solver, hi []float64, allowed float64) ([]mass, error) {
 	if !problem.Finite(floats.Sum(hi)) {
 		return nil, nil
 	}
@@ -110,7 +110,7 @@ func (b *box) crossings(ctx context.Context, check problem.Solver, allowed float
 				rates[i] += hi[e] * beyond[pattern.Col[e]]
 			}
 		}
-		rewards[k].Running, rewards[k].Terminal = chain.Curve{Const: rates}, rewards[k].Running
+		rewards[k].Running, rewards[k].Terminal = chain.Curve{Const: rates}, chain.Curve{Const: make([]float64, len(rates))}
 	}
 	p := b.aside(rewards, allowed/10)
 	p.Horizons = []float64{b.length()}
@@ -126,9 +126,8 @@ func (b *box) crossings(ctx context.Context, check problem.Solver, allowed float
 // without changing it, their sum, and otherwise its lowest. A monotone chain that
 // starts low only rises under those rates, so this bounds the mass at all times.
 // The result is nil if the chain starts higher, or the bound is too poor to be of use.
-func (b *box) worstMass(ctx context.Context, check problem.Solver, allowed float64) []mass {
+func (b *box) worstMass(ctx context.Context, check problem.Solver, lo, hi []float64, allowed float64) []mass {
 	const useless = 1e-4
-	lo, hi := b.Chain.Rates.Enclose(b.Chain.Theta(b.Start), b.Chain.Theta(b.Focus()))
 	levels := b.levels()
 	masses := make([]mass, len(b.cuts))
 	var rates []float64
